@@ -1,0 +1,31 @@
+import js from '@eslint/js';
+import globals from 'globals';
+import tseslint from 'typescript-eslint';
+
+/** A layer may import the ones before it, by name alone. */
+const LAYERS = ['core', 'caches', 'keys', 'async', 'presets', 'scopes', 'inspect', 'persistent', 'stores'];
+
+const layerRules = LAYERS.map((layer, i) => ({
+  files: [`packages/${layer}/src/**`],
+  rules: {
+    'no-restricted-imports': [
+      'error',
+      {
+        patterns: [
+          { regex: `^@memokit/(${LAYERS.slice(i).join('|')})$`, message: 'A layer imports only the layers above it.' },
+          { regex: '^(\\.\\./|@memokit/.+/|memokit)', message: 'Import another layer by name, through its index.' },
+        ],
+      },
+    ],
+  },
+}));
+
+export default [
+  { ignores: ['dist', '.build', 'coverage'] },
+  js.configs.recommended,
+  ...tseslint.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  { files: ['**/test/**'], languageOptions: { globals: globals.jest } },
+  { files: ['**/*.cjs', '**/*.cts'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
+  ...layerRules,
+];

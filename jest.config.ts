@@ -1,0 +1,14 @@
+import type { Config } from 'jest';
+
+const config: Config = {
+  testMatch: ['<rootDir>/{packages/*/,examples/,}test/**/*.test.ts'],
+  modulePathIgnorePatterns: ['<rootDir>/.build', '<rootDir>/bench'],
+  moduleNameMapper: { '^@memokit/(\\w+)$': '<rootDir>/packages/$1/src/index.ts' },
+  // Tests are transpiled, not type-checked; the tests of the published types run the compiler themselves.
+  transform: { '\\.[jt]s$': ['ts-jest', { tsconfig: '<rootDir>/test/tsconfig.json' }] },
+  transformIgnorePatterns: ['/node_modules/(?!quick-lru/)', '/dist/'],
+  setupFiles: ['<rootDir>/test/support/setup.ts'],
+  testTimeout: 60_000,
+};
+
+export default config;

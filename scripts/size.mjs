@@ -1,0 +1,23 @@
+// Fails when an import, bundled, minified and gzipped, is over its byte budget.
+import { gzipSync } from 'node:zlib';
+import { build } from 'esbuild';
+
+const budgets = [
+  ["export { default } from 'memokit/one'", 600],
+  ["export * from 'memokit/one'", 600],
+  ["export { memoizeOne } from 'memokit'", 600],
+  ["export { memoizeLru } from 'memokit'", 2500],
+];
+
+for (const [contents, budget] of budgets) {
+  const { outputFiles } = await build({
+    stdin: { contents, resolveDir: process.cwd() },
+    bundle: true,
+    minify: true,
+    format: 'esm',
+    write: false,
+  });
+  const size = gzipSync(outputFiles[0].contents, { level: 9 }).length;
+  console.log(`${size > budget ? 'OVER' : 'ok  '} ${size} B of ${budget}: ${contents}`);
+  if (size > budget) process.exitCode = 1;
+}

@@ -1,0 +1,36 @@
+export {
+  closureCache,
+  externalCache,
+  lastCallCache,
+  lruCache,
+  mapCache,
+  ttlCache,
+  weakCache,
+  type LruOptions,
+  type MapLike,
+  type TtlOptions,
+  type WeakOptions,
+} from '@memokit/caches';
+export {
+  identicalArgs,
+  sameArgs,
+  type Cache,
+  type CacheRecipe,
+  type Controls,
+  type Entry,
+  type Memoized,
+  type MemoizeOptions,
+  type RemovalReason,
+  type UncountedMemoized,
+  type UncountedRecipe,
+} from '@memokit/core';
+export {
+  memoize,
+  memoizeByArgument,
+  memoizeLru,
+  memoizeOne,
+  memoizeTtl,
+  memoizeWeak,
+  type EqualityFn,
+  type MemoizedFn,
+} from '@memokit/presets';

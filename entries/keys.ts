@@ -1,0 +1,1 @@
+export { shallowArgs, stableKey } from '@memokit/keys';

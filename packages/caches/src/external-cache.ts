@@ -1,0 +1,68 @@
+import { aFunction, asRecipe, check, isContainer, refuse, type Args, type CacheRecipe, type Call } from '@memokit/core';
+import { createIdentities } from './identities';
+
+/** A container with string keys, such as a `Map`, lru-cache or quick-lru. Its values are `Entry` objects. */
+export interface MapLike {
+  get(key: string): unknown;
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- a container of any value type must fit
+  set(key: string, entry: any): unknown;
+  delete(key: string): unknown;
+  clear(): unknown;
+  /** Used, where it exists, by `has` and `peek`, which must not count as a use. */
+  peek?(key: string): unknown;
+  /** Needed for `size()`. */
+  readonly size?: number;
+}
+
+let cachesMade = 0;
+
+/** Turns argument lists into strings that are equal exactly when the lists are. */
+function createEncoder(): (key: Args) => string {
+  // Keeps functions apart that are given one container, even by two copies of this package.
+  const prefix = `${Math.random().toString(36).slice(2, 8)}.${cachesMade++}`;
+  let identities = 0;
+  const idOf = createIdentities(() => identities++);
+
+  function encode(part: unknown): string {
+    switch (typeof part) {
+      case 'string':
+        return JSON.stringify(part);
+      case 'bigint':
+        return `${part}n`;
+      case 'symbol': {
+        // A registered symbol is never collected, so it cannot be a weak key; any other can.
+        const name = Symbol.keyFor(part);
+        return name === undefined ? `#${idOf(part as unknown as object)}` : `@${JSON.stringify(name)}`;
+      }
+      case 'object':
+      case 'function':
+        return part ? `#${idOf(part)}` : 'null';
+      default:
+        return String(part);
+    }
+  }
+
+  return (key) => `${prefix}(${key.map(encode).join()})`;
+}
+
+/** Keeps entries in a container of your own, which decides what to evict. */
+export function externalCache(create: () => MapLike): CacheRecipe {
+  check('externalCache', create, aFunction);
+  return asRecipe(() => {
+    const map = create();
+    if (!isContainer(map)) {
+      refuse('externalCache takes a function that returns an object with get, set, delete and clear', map);
+    }
+    const encode = createEncoder();
+    // Some containers answer a miss with null.
+    const asEntry = (found: unknown) => (found ?? undefined) as Call | undefined;
+    return {
+      get: (key) => asEntry(map.get(encode(key))),
+      peek: (key) => asEntry(map.peek ? map.peek(encode(key)) : map.get(encode(key))),
+      set: (key, entry) => void map.set(encode(key), entry),
+      delete: (key) => void map.delete(encode(key)),
+      clear: () => void map.clear(),
+      size: () => map.size ?? refuse('size() takes a container with a size property', map.size),
+    };
+  });
+}

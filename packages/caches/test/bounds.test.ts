@@ -1,0 +1,126 @@
+import { externalCache, lruCache, ttlCache } from '@memokit/caches';
+import { memoize } from '@memokit/presets';
+import { LRUCache } from 'lru-cache';
+import { flush, manual } from '../../../test/support/async';
+
+const bounded = [
+  ['lruCache', lruCache],
+  ['ttlCache', (options) => ttlCache({ maxAge: 1e9, ...options })],
+];
+
+describe.each(bounded)('%s', (_, recipe) => {
+  const make = (options, fn = (key) => key) => memoize(fn, { cache: recipe(options) });
+
+  test('onEvict hears the value, the arguments and the reason', async () => {
+    const log = [];
+    const f = make({ max: 2, onEvict: (...heard) => log.push(heard) }, (n) => (n < 0 ? Promise.reject(n) : n * 10));
+    f(1, 'x');
+    f(2);
+    f(3);
+    f.set([2], 'set');
+    f.delete(3);
+    f.clear();
+    await f(-1).catch(() => {});
+    expect(log).toEqual([
+      [10, [1, 'x'], 'evicted'],
+      [20, [2], 'replaced'],
+      [30, [3], 'deleted'],
+      ['set', [2], 'cleared'],
+      [expect.any(Promise), [-1], 'rejected'],
+    ]);
+  });
+
+  test('onEvict runs once the cache is consistent', () => {
+    const seen = [];
+    const f = make({ max: 1, onEvict: () => seen.push([f.has('old'), f.has('new'), f.size()]) });
+    f('old');
+    f('new');
+    expect(seen).toEqual([[false, true, 1]]);
+  });
+
+  test.each([1, 3])('an onEvict that refills its key ends, with max %i', (max) => {
+    const f = make({ max, onEvict: (_, [key]) => f(key) });
+    const keys = [1, 2, 3, 4, 5, 1, 2];
+    expect(keys.map((key) => f(key))).toEqual(keys);
+    f.clear();
+    expect([f.size(), [1, 2, 3, 4, 5].filter((key) => f.peek(key) === key).length]).toEqual([max, max]);
+  });
+
+  test('so does one that refills with promises that are weighed later', async () => {
+    let runs = 0;
+    const f = make({ maxWeight: 1, weigh: () => 1, onEvict: (_, [key]) => runs < 50 && f(key) }, async () => runs++);
+    f(1);
+    f(2);
+    await flush();
+    expect(runs).toBeLessThan(6);
+  });
+
+  test('an onEvict that throws is heard by the caller, and loses no other callback', () => {
+    const onEvict = jest.fn().mockImplementationOnce(() => {
+      throw new Error('callback');
+    });
+    const f = make({ max: 3, onEvict });
+    [1, 2, 3].forEach((key) => f(key));
+    expect(() => f.clear()).toThrow('callback');
+    expect([onEvict.mock.calls.length, f.size(), f(4), f.size()]).toEqual([3, 0, 4, 1]);
+  });
+
+  test('an entry that can never fit evicts nothing', () => {
+    const f = make({ maxWeight: 10, weigh: (weight) => weight });
+    expect([f(4), f(11), f.has(4), f.has(11)]).toEqual([4, 11, true, false]);
+  });
+
+  test.each([NaN, -1, '1', undefined])('a weight of %p is an error that changes nothing', (weight) => {
+    const f = make({ maxWeight: 10, weigh: (value) => value });
+    f(1);
+    expect(() => f(weight)).toThrow('weigh() takes a number from 0');
+    expect([f.size(), f.has(1)]).toEqual([1, true]);
+  });
+
+  test('a promise is weighed by its resolved value', async () => {
+    const f = make({ maxWeight: 5, weigh: (text) => text.length }, async (text) => text);
+    await Promise.all(['abc', 'de', 'f', 'too heavy'].map((text) => f(text)));
+    expect(['abc', 'de', 'f', 'too heavy'].map((text) => f.has(text))).toEqual([false, true, true, false]);
+    await expect(f(null)).rejects.toThrow(TypeError);
+    expect(f.size()).toBe(2);
+  });
+
+  test('three pending calls on a cache of two all get their values', async () => {
+    const { fn, runs } = manual();
+    const f = make({ max: 2 }, fn);
+    const results = Promise.all([f(0), f(1), f(2)]);
+    runs.forEach((run, i) => run.resolve(i));
+    expect([await results, f.size()]).toEqual([[0, 1, 2], 2]);
+  });
+
+  test('a recursive tree total is right on a cache smaller than the depth', () => {
+    const grow = (depth) => ({ size: depth, children: depth ? [grow(depth - 1), grow(depth >> 1)] : [] });
+    const sumWith = (total) => (node) => node.children.reduce((sum, child) => sum + total(child), node.size);
+    const plain = sumWith((node) => plain(node));
+    const total = make(
+      { max: 3 },
+      sumWith((node) => total(node)),
+    );
+    const tree = grow(12);
+    const nodes = [tree, ...tree.children, tree];
+    expect(nodes.map((node) => total(node))).toEqual(nodes.map(plain));
+  });
+});
+
+describe('externalCache', () => {
+  test('leaves eviction to the container, where has and peek are no use', () => {
+    const f = memoize((n) => n, { cache: externalCache(() => new LRUCache({ max: 2 })) });
+    f(1);
+    f(2);
+    f.has(1);
+    f.peek(1);
+    f(3);
+    expect([f.has(1), f.has(2)]).toEqual([false, true]);
+  });
+
+  test('keeps two functions apart in one container', () => {
+    const shared = new Map();
+    const cache = externalCache(() => shared);
+    expect([memoize(() => 'a', { cache })(1), memoize(() => 'b', { cache })(1), shared.size]).toEqual(['a', 'b', 2]);
+  });
+});

@@ -1,0 +1,42 @@
+/** A list of arguments. */
+export type Args = readonly unknown[];
+
+/** One stored result. A cache keeps the object as it is and gives it back. */
+export interface Entry {
+  /** What the function returned. */
+  readonly value: unknown;
+}
+
+/**
+ * Where one memoized function keeps its entries. A key is the list of arguments, or `[key(...args)]`,
+ * and two are equal when `sameArgs` says so.
+ * A cache may drop an entry at any time; every other rule is the engine's work.
+ */
+export interface Cache {
+  /** The entry under `key`. Counts as a use. */
+  get(key: Args): Entry | undefined;
+  /** Stores `entry`, in place of any other under `key`. */
+  set(key: Args, entry: Entry): void;
+  delete(key: Args): void;
+  clear(): void;
+  size(): number;
+  /** As `get`, without counting as a use. Default: `get`. */
+  peek?(key: Args): Entry | undefined;
+  /** The most recent entry that passes `test`. Needed only for `equals` without `key`. */
+  find?(test: (entry: Entry) => boolean): Entry | undefined;
+}
+
+/** Makes fresh storage for each function that is memoized with it. */
+export interface CacheRecipe<A extends Args = Args, V = unknown> {
+  (): Cache;
+  /** Never set. It lets the recipe's callbacks take their types from the memoized function. */
+  readonly accepts?: (value: V, args: A) => void;
+}
+
+/** A recipe whose entries cannot be counted, so that its function has no `size()`. */
+export interface UncountedRecipe extends CacheRecipe {
+  readonly uncounted: true;
+}
+
+/** Why an entry left its cache. */
+export type RemovalReason = 'evicted' | 'expired' | 'replaced' | 'deleted' | 'cleared' | 'rejected';

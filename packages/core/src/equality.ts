@@ -1,0 +1,20 @@
+import type { Args } from './cache';
+
+export const same = (a: unknown, b: unknown): boolean => a === b || (a !== a && b !== b);
+
+/** The default comparison: as many arguments, and each pair `===` or both `NaN`. */
+export function sameArgs(newArgs: Args, storedArgs: Args): boolean {
+  if (newArgs.length !== storedArgs.length) return false;
+  for (let i = 0; i < newArgs.length; i++) {
+    if (!same(newArgs[i], storedArgs[i])) return false;
+  }
+  return true;
+}
+
+/** An `equals` that compares each pair with `Object.is`, so that `0` and `-0` are apart. */
+export function identicalArgs(newArgs: Args, storedArgs: Args): boolean {
+  return newArgs.length === storedArgs.length && newArgs.every((arg, i) => Object.is(arg, storedArgs[i]));
+}
+
+export const isObject = (value: unknown): value is object =>
+  typeof value === 'object' ? value !== null : typeof value === 'function';

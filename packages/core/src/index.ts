@@ -1,0 +1,10 @@
+export type * from './cache';
+export * from './engine';
+export * from './equality';
+export * from './kernel';
+export * from './lifetime';
+export * from './options';
+export * from './promises';
+export * from './seam';
+export type * from './types';
+export * from './recipe';

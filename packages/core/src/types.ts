@@ -1,0 +1,54 @@
+import type { CacheRecipe } from './cache';
+
+// `any` is the only parameter type that every function satisfies while `Parameters` stays usable.
+// eslint-disable-next-line @typescript-eslint/no-explicit-any
+export type AnyFunction = (this: any, ...args: any[]) => any;
+
+/** The options that decide which calls are the same. */
+export interface CallOptions<F extends AnyFunction> {
+  /** One value that stands for the arguments. Called once per call, before `fn`. Default: the arguments themselves. */
+  key?: (this: ThisParameterType<F>, ...args: Parameters<F>) => unknown;
+  /** Replaces the comparison of arguments or, beside `key`, confirms the entry that it found. Default: `sameArgs`. */
+  equals?: (newArgs: Parameters<F>, storedArgs: Parameters<F>) => boolean;
+  /** The `this` that `fn` always runs with. Default: the caller's. */
+  context?: ThisParameterType<F> | null;
+  /** Keep rejected promises. Default: `false`. */
+  cacheRejections?: boolean;
+}
+
+/** The options of `memoize`. */
+export interface MemoizeOptions<F extends AnyFunction> extends CallOptions<F> {
+  /** Where results are kept. Default: `mapCache()`. */
+  cache?: CacheRecipe<Parameters<F>, ReturnType<F>>;
+}
+
+/** The options as the engine sees them, whatever the function. */
+export interface EngineOptions {
+  cache?: unknown;
+  key?: ((this: never, ...args: never) => unknown) | undefined;
+  equals?: ((newArgs: never, storedArgs: never) => boolean) | undefined;
+  context?: unknown;
+  cacheRejections?: boolean | undefined;
+}
+
+/** What every memoized function can be asked to do. */
+export interface Controls<F extends AnyFunction> {
+  /** Forgets every entry. */
+  clear(): void;
+  /** Forgets the entry for these arguments, and tells whether there was one. */
+  delete(...args: Parameters<F>): boolean;
+  /** Whether these arguments have an entry. Does not count as a use. */
+  has(...args: Parameters<F>): boolean;
+  /** The stored result for these arguments, if any. Does not count as a use. */
+  peek(...args: Parameters<F>): ReturnType<F> | undefined;
+  /** Stores a result, valid for any `this`. */
+  set(args: Readonly<Parameters<F>>, value: ReturnType<F>): void;
+  /** The number of entries. */
+  size(): number;
+}
+
+/** `F` with its signatures intact, and the controls. */
+export type Memoized<F extends AnyFunction> = F & Controls<F>;
+
+/** A function memoized on `weakCache()`, which has no `size()`. */
+export type UncountedMemoized<F extends AnyFunction> = F & Omit<Controls<F>, 'size'>;

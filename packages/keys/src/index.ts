@@ -1,0 +1,2 @@
+export { shallowArgs } from './shallow-args';
+export { stableKey } from './stable-key';

@@ -1,0 +1,15 @@
+/** True for an object literal of any realm, or an object without a prototype. */
+export function isPlainObject(value: object): value is Record<string, unknown> {
+  const prototype = Object.getPrototypeOf(value) as object | null;
+  if (prototype === Object.prototype || prototype === null) return true;
+  return Object.getPrototypeOf(prototype) === null && Object.hasOwn(prototype, 'isPrototypeOf');
+}
+
+/** The name of an object's class. Unlike `instanceof`, it works across realms and tells subclasses apart. */
+export function classNameOf(value: object): string {
+  const prototype = Object.getPrototypeOf(value) as { constructor?: { name?: unknown } } | null;
+  return String(prototype?.constructor?.name ?? '');
+}
+
+export const isPlainArray = (value: object): value is unknown[] =>
+  Array.isArray(value) && classNameOf(value) === 'Array';

@@ -1,0 +1,6 @@
+export { memoize } from './memoize';
+export { memoizeByArgument } from './memoize-by-argument';
+export { memoizeLru } from './memoize-lru';
+export { memoizeOne, type EqualityFn, type MemoizedFn } from './memoize-one';
+export { memoizeTtl } from './memoize-ttl';
+export { memoizeWeak } from './memoize-weak';

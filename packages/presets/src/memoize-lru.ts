@@ -1,0 +1,13 @@
+import { checkLru, createRecencyCache, type LruOptions } from '@memokit/caches';
+import { callRules, createEngine, type AnyFunction, type CallOptions, type Memoized } from '@memokit/core';
+
+/** Remembers the most recently used results: `max` of them, or as the options of `lruCache` say. */
+export function memoizeLru<F extends AnyFunction>(
+  fn: F,
+  maxOrOptions: number | (LruOptions<Parameters<F>, ReturnType<F>> & CallOptions<F>),
+): Memoized<F> {
+  const options: Exclude<typeof maxOrOptions, number> =
+    typeof maxOrOptions === 'object' ? maxOrOptions : { max: maxOrOptions };
+  checkLru(options, callRules);
+  return createEngine(fn, options, createRecencyCache(options));
+}

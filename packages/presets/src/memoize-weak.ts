@@ -1,0 +1,21 @@
+import { weakRecipe, type WeakOptions } from '@memokit/caches';
+import {
+  callRules,
+  createEngine,
+  type AnyFunction,
+  type CallOptions,
+  type Memoized,
+  type UncountedMemoized,
+} from '@memokit/core';
+
+type WeakCallOptions<F extends AnyFunction> = Omit<CallOptions<F>, 'equals'>;
+
+/** Remembers each result for as long as its object arguments live. */
+export function memoizeWeak<F extends AnyFunction>(fn: F, options: { max: number } & WeakCallOptions<F>): Memoized<F>;
+export function memoizeWeak<F extends AnyFunction>(
+  fn: F,
+  options?: WeakOptions & WeakCallOptions<F>,
+): UncountedMemoized<F>;
+export function memoizeWeak<F extends AnyFunction>(fn: F, options: WeakOptions & WeakCallOptions<F> = {}): Memoized<F> {
+  return createEngine(fn, options, weakRecipe(options, callRules)(options));
+}

@@ -1,0 +1,62 @@
+import { closureCache, externalCache, lastCallCache, lruCache, mapCache, ttlCache, weakCache } from '@memokit/caches';
+import { sameArgs } from '@memokit/core';
+import { LRUCache } from 'lru-cache';
+import QuickLRU from 'quick-lru';
+
+/** A user's own cache, as a class and without the optional `peek`. */
+class ListCache {
+  #items = [];
+  get(key) {
+    return this.#items.find((item) => sameArgs(key, item.key))?.entry;
+  }
+  set(key, entry) {
+    this.delete(key);
+    this.#items.unshift({ key, entry });
+  }
+  delete(key) {
+    this.#items = this.#items.filter((item) => !sameArgs(key, item.key));
+  }
+  clear() {
+    this.#items = [];
+  }
+  size() {
+    return this.#items.length;
+  }
+  find(test) {
+    return this.#items.find((item) => test(item.entry))?.entry;
+  }
+}
+
+/** Every cache, with room for all that a contract test stores unless `holds` says otherwise. */
+export const caches = [
+  { name: 'lastCallCache', cache: lastCallCache(), holds: 1 },
+  { name: 'mapCache', cache: mapCache() },
+  { name: 'weakCache', cache: weakCache(), refuses: ['equals', 'key and equals'], uncounted: true },
+  { name: 'weakCache with max', cache: weakCache({ max: 100 }), refuses: ['equals', 'key and equals'] },
+  { name: 'lruCache', cache: lruCache({ max: 100 }) },
+  { name: 'lruCache by weight', cache: lruCache({ maxWeight: 200, weigh: () => 2, onEvict() {} }) },
+  { name: 'ttlCache', cache: ttlCache({ maxAge: 1e9 }) },
+  { name: 'ttlCache, sliding', cache: ttlCache({ maxAge: () => 1e9, sliding: true, max: 100 }), agesByValue: true },
+  { name: 'closureCache', cache: closureCache(), refuses: ['equals'] },
+  { name: 'externalCache on lru-cache', cache: externalCache(() => new LRUCache({ max: 100 })), refuses: ['equals'] },
+  {
+    name: 'externalCache on quick-lru',
+    cache: externalCache(() => new QuickLRU({ maxSize: 100 })),
+    refuses: ['equals'],
+  },
+  { name: 'a custom cache', cache: () => new ListCache() },
+].map((row) => ({ holds: Infinity, refuses: [], ...row }));
+
+const ids = new Map();
+/** A key that agrees with `sameArgs`, so that one set of expectations serves every mode. */
+const key = (...args) => args.map((arg) => ids.get(arg) ?? ids.set(arg, ids.size).get(arg)).join();
+
+const modes = { default: {}, key: { key }, equals: { equals: sameArgs }, 'key and equals': { key, equals: sameArgs } };
+
+const crossed = caches.flatMap((row) =>
+  Object.entries(modes).map(([mode, options]) => ({ ...row, mode, options: { cache: row.cache, ...options } })),
+);
+
+/** Every cache crossed with `key` and `equals`. */
+export const configurations = crossed.filter(({ refuses, mode }) => !refuses.includes(mode));
+export const refusedConfigurations = crossed.filter(({ refuses, mode }) => refuses.includes(mode));

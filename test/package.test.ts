@@ -1,0 +1,126 @@
+import { cpSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { buildSync, transformSync } from 'esbuild';
+import { projectWith } from './support/packed';
+import { node, output, ROOT, temporaryFolder } from './support/processes';
+
+const manifest = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
+const entries = Object.keys(manifest.exports)
+  .filter((path) => !path.endsWith('.json'))
+  .map((path) => join('memokit', path));
+const USE = 'const f = memoizeOne((n) => [n]), g = memoizeLru(f, 1); console.log(f(1) === f(1), g(2) === g(2));';
+
+// Both installs start from a copy of the sources, so that packing builds them as it does for a user.
+let repository;
+beforeAll(async () => {
+  repository = temporaryFolder();
+  const files = await output('git', ['ls-files', '--cached', '--others', '--exclude-standard', '--deduplicate']);
+  const deleted = (await output('git', ['ls-files', '--deleted'])).split('\n');
+  for (const file of files.split('\n')) if (!deleted.includes(file)) cpSync(join(ROOT, file), join(repository, file));
+  const identity = ['-c', 'user.name=test', '-c', 'user.email=test@localhost', '-c', 'commit.gpgsign=false'];
+  for (const args of [['init'], ['add', '.'], [...identity, 'commit', '-m', 'test']])
+    await output('git', args, { cwd: repository });
+});
+
+describe('installed from the tarball', () => {
+  let project;
+  const run = (file, source, ...flags) => {
+    writeFileSync(join(project, file), source);
+    return node([...flags, file], { cwd: project });
+  };
+
+  beforeAll(async () => {
+    symlinkSync(join(ROOT, 'node_modules'), join(repository, 'node_modules'), 'junction');
+    const folder = temporaryFolder();
+    await output('npm', ['pack', '--pack-destination', folder], { cwd: repository });
+    project = await projectWith(join(folder, `memokit-${manifest.version}.tgz`));
+  }, 180_000);
+
+  test('brings only its declared dependencies', () => {
+    const installed = readdirSync(join(project, 'node_modules')).filter((name) => !name.startsWith('.'));
+    expect(installed).toEqual(['memokit', ...Object.keys(manifest.dependencies)].sort());
+  });
+
+  test('every entry point has the same exports as ESM and as CommonJS', async () => {
+    const list = (load) =>
+      `for (const name of ${JSON.stringify(entries)}) console.log(name, Object.keys(${load}(name)).sort().join());`;
+    const esm = await run('list.mjs', list('await import'));
+    expect(await run('list.cjs', list('require'))).toBe(esm);
+    expect(esm).toContain('memokit/one areInputsEqual,default,memoizeOne');
+  });
+
+  test('runs as ESM, as CommonJS, bundled and under Jest', async () => {
+    const required = `const memoizeOne = require('memokit/one'), { memoizeLru } = require('memokit');`;
+    const imported = `import memoizeOne from 'memokit/one'; import { memoizeLru } from 'memokit';`;
+    expect([await run('use.mjs', imported + USE), await run('use.cjs', required + USE)]).toEqual([
+      'true true',
+      'true true',
+    ]);
+
+    const bundle = buildSync({ entryPoints: [join(project, 'use.mjs')], bundle: true, write: false }).outputFiles[0]
+      .text;
+    expect(await run('bundle.cjs', bundle)).toBe('true true');
+    expect(bundle).not.toContain('DeadlineQueue');
+
+    const all = `test('loads', () => { for (const name of ${JSON.stringify(entries)}) require(name); ${USE} });`;
+    writeFileSync(join(project, 'use.test.js'), required + all);
+    expect(await node([join(ROOT, 'node_modules/jest/bin/jest.js'), '--rootDir', project], { cwd: project })).toContain(
+      'true true',
+    );
+  });
+
+  test.each([
+    ['--module commonjs --esModuleInterop true', 'ts', 'js'],
+    ['--module commonjs --esModuleInterop false', 'ts', 'js'],
+    ['--module nodenext', 'cts', 'cjs'],
+    ['--module nodenext', 'mts', 'mjs'],
+  ])('compiles and runs with %s, as .%s', async (flags, from, to) => {
+    const source = `import memoizeOne, { areInputsEqual, type EqualityFn, type MemoizedFn } from 'memokit/one';
+      import { memoizeLru } from 'memokit';
+      type F = (n: number) => number[];
+      const f: MemoizedFn<F> = memoizeOne((n: number) => [n], areInputsEqual satisfies EqualityFn<F>);
+      console.log(f(1) === f(1), memoizeLru(f, 1)(2)[0]);`;
+    await run(
+      `typed.${from}`,
+      source,
+      join(ROOT, 'node_modules/typescript/bin/tsc'),
+      '--strict',
+      '--target',
+      'es2020',
+      ...flags.split(' '),
+    );
+    expect(await node([`typed.${to}`], { cwd: project })).toBe('true 2');
+  });
+
+  test.each(['index.js', 'index.cjs', 'one.js', 'one.cjs'])('%s imports nothing and evaluates no text', (file) => {
+    const { code } = transformSync(readFileSync(join(project, 'node_modules/memokit/dist', file), 'utf8'), {
+      minify: true,
+    });
+    expect(code).not.toMatch(/\b(import|require|eval)\b|\bFunction\(|node:/);
+  });
+
+  test('memokit does nothing on import', () => {
+    const stdin = { contents: "import {} from './node_modules/memokit/dist/index.js'", resolveDir: project };
+    const { outputFiles } = buildSync({
+      stdin,
+      bundle: true,
+      minify: true,
+      format: 'esm',
+      ignoreAnnotations: true,
+      write: false,
+    });
+    expect(outputFiles[0].text.trim()).toBe('');
+  });
+});
+
+// It installs the development dependencies once more, which takes half a minute.
+(process.env.CI ? test : test.skip)(
+  'installs from a git URL (in CI)',
+  async () => {
+    const project = await projectWith(`git+${pathToFileURL(repository)}`);
+    const source = `const { memoizeOne, memoizeLru } = require('memokit'); ${USE}`;
+    expect(await node(['-e', source], { cwd: project })).toBe('true true');
+  },
+  180_000,
+);

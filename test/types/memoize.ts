@@ -1,0 +1,79 @@
+import {
+  externalCache,
+  lruCache,
+  memoize,
+  memoizeByArgument,
+  memoizeLru,
+  memoizeOne,
+  memoizeTtl,
+  memoizeWeak,
+  sameArgs,
+  ttlCache,
+  weakCache,
+  type CacheRecipe,
+  type Entry,
+  type EqualityFn,
+  type MemoizedFn,
+} from 'memokit';
+import { shallowArgs, stableKey } from 'memokit/keys';
+import { expectType } from './expect-type.js';
+
+const first = memoize(<T>(items: T[]): T => items[0]);
+expectType<string>()(first(['a']));
+
+declare function parse(text: string): number;
+declare function parse(texts: string[]): number[];
+expectType<number>()(memoizeLru(parse, 10)('1'));
+expectType<number[]>()(memoizeTtl(parse, 10)(['1']));
+
+const isText = memoizeWeak((value: unknown): value is string => typeof value === 'string');
+expectType<string[]>()(['a', 1].filter(isText));
+
+declare function load(id: number, locale?: string): Promise<{ name: string }>;
+const user = memoize(load, {
+  key: (id, locale) => [expectType<number>()(id), expectType<string | undefined>()(locale)].join(),
+  equals: ([id], [storedId]) => expectType<number>()(id) === storedId,
+  cache: lruCache({
+    maxWeight: 10,
+    weigh: (value, [id]) => expectType<string>()(value.name).length + expectType<number>()(id),
+    onEvict: (value) => void expectType<Promise<{ name: string }>>()(value),
+  }),
+});
+expectType<Promise<{ name: string }> | undefined>()(user.peek(1));
+expectType<number>()(user.size());
+// @ts-expect-error the controls take the function's arguments
+user.delete('1');
+// @ts-expect-error and its result
+user.set([1], 'name');
+
+memoize(load, { cache: ttlCache({ maxAge: (value) => expectType<string>()(value.name).length }), key: stableKey });
+memoizeTtl(load, { maxAge: (value) => expectType<string>()(value.name).length, equals: shallowArgs });
+memoizeLru(load, { max: 1, equals: sameArgs });
+memoize(load, { cache: externalCache(() => new Map<string, Entry>()) });
+const anyFunction = lruCache({ max: 1 });
+memoize(load, { cache: anyFunction });
+const textOnly = lruCache({ maxWeight: 1, weigh: (text: string) => text.length });
+// @ts-expect-error the recipe weighs strings
+memoize((n: number) => n, { cache: textOnly });
+// @ts-expect-error a bound belongs in the cache
+memoize(load, { maxSize: 100 });
+
+// @ts-expect-error an unbounded weak cache cannot count
+memoize(load, { cache: weakCache() }).size();
+// @ts-expect-error nor can its preset
+memoizeWeak(load).size();
+memoize(load, { cache: weakCache({ max: 1 }) }).size();
+memoizeWeak(load, { max: 1 }).size();
+
+const nothing: CacheRecipe = () => ({ get: () => undefined, set() {}, delete() {}, clear() {}, size: () => 0 });
+memoize(load, { cache: nothing });
+
+function greet(this: { name: string }) {
+  return this.name;
+}
+// @ts-expect-error the context is the function's this
+memoizeByArgument(greet, { id: 1 });
+
+const isEqual: EqualityFn<typeof load> = ([id], [lastId]) => id === lastId;
+const lastUser = memoizeOne(load, isEqual);
+expectType<MemoizedFn<typeof load>>()(lastUser);

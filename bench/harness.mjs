@@ -1,0 +1,34 @@
+import { fork } from 'node:child_process';
+
+/** Calls an export of a suite in a process of its own. */
+export function isolated(suite, name, ...input) {
+  return new Promise((resolve, reject) => {
+    const child = fork(new URL('worker.mjs', import.meta.url), [suite, name, JSON.stringify(input)], {
+      execArgv: ['--expose-gc'],
+      env: { ...process.env, NODE_ENV: 'production' },
+    });
+    let result;
+    child.on('message', (message) => (result = message));
+    child.on('close', (code) => (code === 0 ? resolve(result) : reject(new Error(`${name}(${input[0]}) failed`))));
+  });
+}
+
+/** By contender, the least over `rounds` of each figure that `measure` gives: noise only ever adds time. */
+export async function compare(names, rounds, measure) {
+  const runs = Object.fromEntries(names.map((name) => [name, []]));
+  for (let round = 0; round < rounds; round++) {
+    for (const name of names) runs[name].push(await measure(name));
+  }
+  return Object.fromEntries(
+    names.map((name) => [name, runs[name][0].map((_, i) => Math.min(...runs[name].map((figures) => figures[i])))]),
+  );
+}
+
+export const figure = (value) =>
+  value >= 100 ? Math.round(value).toLocaleString('en-US') : value.toFixed(value >= 10 ? 0 : 1);
+
+/** A ratio, marked if it is below its target. */
+export const verdict = (ratio, target) => (ratio < target ? `**${ratio.toFixed(2)} short**` : ratio.toFixed(2));
+
+export const table = (head, rows) =>
+  [head, head.map((_, i) => (i ? '--:' : '---')), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');

@@ -13,13 +13,14 @@ export async function measureFull(name, kind, arity, max) {
   const kept = lists.slice(-max);
   const hits = draw(kept);
   const fill = (fn) => (kept.forEach((args) => fn(...args)), fn);
-  fill(make(work, shape));
+  const first = fill(make(work, shape));
   const before = bytesInUse();
   // Enough copies of a small cache for the figure to stand clear of the heap's noise.
   const copies = Array.from({ length: Math.max(1, 200_000 / max) }, () => fill(make(work, shape)));
   const bytes = (bytesInUse() - before) / max / copies.length;
   const time = (calls, from = 0) =>
-    timeEach((count) => loops[arity]([copies[0]], calls, (from += count) - count, count), 30);
+    timeEach((count) => loops[arity]([first], calls, (from += count) - count, count), 30);
+  copies.length = 0;
   return [bytes, await time(hits), await time(lists)];
 }
 

@@ -27,8 +27,9 @@ export class DeadlineQueue<T extends Queued> {
     const { items } = this;
     if (item.position < 0) return;
     const last = items[items.length - 1]!;
-    // Unlike an optimized `pop`, this lets the array's memory shrink.
-    items.length--;
+    // An optimized `pop` never gives memory back. Setting the length does, but is slow.
+    if (items.length % 256) items.pop();
+    else items.length--;
     if (last !== item) this.place(last, item.position);
     item.position = -1;
   }

@@ -97,15 +97,14 @@ function createTtlCache(options: Settings, host?: Host): EngineCache {
   }
 
   /** Starts the life of an entry, unless it has left. */
-  function start({ key, value }: Call, life: number): void {
-    const node = nodeAt(...key);
+  function start({ key, value }: Call, life: number, time: number): void {
+    const node = lru.peek(key) as TimedNode | undefined;
     if (!node || !same(node.value, value)) return;
     node.life = life;
-    queue.schedule(node, (node.deadline = now() + life));
+    queue.schedule(node, (node.deadline = time + life));
   }
 
-  function sweep(): void {
-    const time = now();
+  function sweep(time = now()): void {
     // `onEvict` may store entries that are due at once; those wait for the next sweep.
     for (let left = queue.items.length, node; left-- > 0 && (node = queue.firstDue(time));) {
       if (node.deadline > time) queue.schedule(node, node.deadline);
@@ -122,7 +121,7 @@ function createTtlCache(options: Settings, host?: Host): EngineCache {
       try {
         if (outcome.length) life = lifetimeOf(maxAge, outcome[0], entry.args);
       } finally {
-        start(entry, life);
+        start(entry, life, now());
       }
       weighed.settle!(outcome);
     };
@@ -148,12 +147,13 @@ function createTtlCache(options: Settings, host?: Host): EngineCache {
     set(key, entry) {
       if (entry.settle) return setPending(entry);
       const life = lifetimeOf(maxAge, entry.value, entry.args);
-      sweep();
+      const time = now();
+      sweep(time);
       try {
         lru.set(key, entry);
       } finally {
         // `onEvict` may throw after the entry is stored.
-        start(entry, life);
+        start(entry, life, time);
       }
     },
     hitPath: (miss, serves) =>

@@ -10,11 +10,16 @@ const entries = readdirSync('entries', { recursive: true })
   .filter((file) => file.endsWith('.ts'))
   .map((file) => file.slice(0, -3).replaceAll('\\', '/'));
 
+const OF_FUNCTION = 'F extends (...args: any[]) => any';
 /** Entries whose CommonJS form is their default export, with the other exports as its properties. */
 const callable = {
+  'one-async': {
+    name: 'memoizeOneAsync',
+    types: { EqualityFn: OF_FUNCTION, MemoizedAsyncFn: OF_FUNCTION, MemoizeOneOptions: '' },
+  },
   one: {
     name: 'memoizeOne',
-    types: { EqualityFn: 'F extends (...args: any[]) => any', MemoizedFn: 'F extends (...args: any[]) => any' },
+    types: { EqualityFn: OF_FUNCTION, MemoizedFn: OF_FUNCTION },
   },
 };
 

@@ -62,6 +62,12 @@ export const libraries = {
     const { last, ...rest } = await libraries.memokit();
     return { ...rest, last: (fn) => memoize(fn, { cache: lastCallCache() }), others: [...rest.others, last] };
   },
+  async 'memokit s3FifoCache'() {
+    const { memoize, s3FifoCache } = await kit();
+    const { lru, ...rest } = await libraries.memokit();
+    const others = [...rest.others, (fn) => lru(fn, { max: 16 })];
+    return { ...rest, lru: (fn, { max }) => memoize(fn, { cache: s3FifoCache({ max }) }), others };
+  },
   async 'memoize-one'() {
     const memoizeOne = await peer('memoize-one');
     return { last: (fn) => memoizeOne(fn), others: [(fn) => memoizeOne(fn, (a, b) => a[0] === b[0])] };

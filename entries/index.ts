@@ -1,13 +1,16 @@
+export { memoizeAsync, type AsyncControls, type AsyncMemoized, type AsyncOptions, type Stats } from '@memokit/async';
 export {
   closureCache,
   externalCache,
   lastCallCache,
   lruCache,
   mapCache,
+  s3FifoCache,
   ttlCache,
   weakCache,
   type LruOptions,
   type MapLike,
+  type S3FifoOptions,
   type TtlOptions,
   type WeakOptions,
 } from '@memokit/caches';
@@ -34,3 +37,4 @@ export {
   type EqualityFn,
   type MemoizedFn,
 } from '@memokit/presets';
+export { cacheOf, memoized, type MemoizedDecorator } from '@memokit/scopes';

@@ -39,9 +39,15 @@ const families = [
   },
   { title: 'Map, hit, shared first arguments', kind: 'map', arities: [3], sharesPrefix: true, against: [[MAPS, {}]] },
   { title: 'weak, hit', kind: 'weak', arities: [1, 3], types: ['object'], against: [[WEAK, { 1: 0.9, 3: 1 }]] },
-  { title: 'LRU, hit', kind: 'lru', against: [[LRU, { 1: 1, 3: 2 }]], also: ['memoizee'] },
+  { title: 'LRU, hit', kind: 'lru', against: [[LRU, { 1: 1, 3: 2 }]], also: ['memokit s3FifoCache', 'memoizee'] },
   { title: 'LRU, hit, shared first arguments', kind: 'lru', arities: [3], sharesPrefix: true, against: [[LRU, {}]] },
-  { title: 'LRU, 3 in 4 miss', kind: 'lru', keys: 4000, against: [[LRU, { 1: 0.9, 3: 1.5 }]], also: ['memoizee'] },
+  {
+    title: 'LRU, 3 in 4 miss',
+    kind: 'lru',
+    keys: 4000,
+    against: [[LRU, { 1: 0.9, 3: 1.5 }]],
+    also: ['memokit s3FifoCache', 'memoizee'],
+  },
   { title: 'TTL, hit', kind: 'ttlOnly', arities: [1, 3], against: [[LRU, { 1: 1, 3: 1 }]] },
   { title: 'TTL with a max, hit', kind: 'ttl', arities: [1, 3], against: [[LRU, { 1: 1, 3: 1 }]] },
 ];

@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import { externalCache, lruCache, memoize } from '../../dist/index.js';
+import { externalCache, lruCache, memoize, s3FifoCache } from '../../dist/index.js';
 import { figure, table } from '../harness.mjs';
 import { readTraces } from '../traces.mjs';
 
@@ -20,7 +20,16 @@ export function run({ traces, write }) {
       externalCache(() => new LRUCache({ max })),
       keys,
     );
-    rows.push([name, figure(max), lru.toLocaleString('en-US'), peer.toLocaleString('en-US'), percent(lru)]);
+    rows.push([
+      name,
+      figure(max),
+      lru.toLocaleString('en-US'),
+      peer.toLocaleString('en-US'),
+      percent(lru),
+      percent(hits(s3FifoCache({ max }), keys)),
+    ]);
   }
-  write(`## Hit rates\n\n${table(['trace', 'max', '`lruCache` hits', 'lru-cache hits', '`lruCache` %'], rows)}`);
+  write(
+    `## Hit rates\n\n${table(['trace', 'max', '`lruCache` hits', 'lru-cache hits', '`lruCache` %', '`s3FifoCache` %'], rows)}`,
+  );
 }

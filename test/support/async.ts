@@ -20,3 +20,10 @@ export function manualClock() {
   const clock = { time: 0, now: () => clock.time };
   return clock;
 }
+
+/** How a promise ends, as `{ value }` or `{ error }`. */
+export const outcomeOf = (promise) =>
+  promise.then(
+    (value) => ({ value }),
+    (error) => ({ error }),
+  );

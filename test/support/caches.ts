@@ -1,4 +1,13 @@
-import { closureCache, externalCache, lastCallCache, lruCache, mapCache, ttlCache, weakCache } from '@memokit/caches';
+import {
+  closureCache,
+  externalCache,
+  lastCallCache,
+  lruCache,
+  mapCache,
+  s3FifoCache,
+  ttlCache,
+  weakCache,
+} from '@memokit/caches';
 import { sameArgs } from '@memokit/core';
 import { LRUCache } from 'lru-cache';
 import QuickLRU from 'quick-lru';
@@ -37,6 +46,7 @@ export const caches = [
   { name: 'lruCache by weight', cache: lruCache({ maxWeight: 200, weigh: () => 2, onEvict() {} }) },
   { name: 'ttlCache', cache: ttlCache({ maxAge: 1e9 }) },
   { name: 'ttlCache, sliding', cache: ttlCache({ maxAge: () => 1e9, sliding: true, max: 100 }), agesByValue: true },
+  { name: 's3FifoCache', cache: s3FifoCache({ max: 100 }) },
   { name: 'closureCache', cache: closureCache(), refuses: ['equals'] },
   { name: 'externalCache on lru-cache', cache: externalCache(() => new LRUCache({ max: 100 })), refuses: ['equals'] },
   {

@@ -50,8 +50,8 @@ export async function stop(child, signal = 'SIGKILL') {
 }
 
 /** Starts a Node program whose first line is the URL that it listens on. */
-export async function startServer(program) {
-  const child = start(process.execPath, [program]);
+export async function startServer(program, args = [], options = {}) {
+  const child = start(process.execPath, [program, ...args], options);
   return { child, url: await child.nextLine() };
 }
 

@@ -1,3 +1,5 @@
+import { isObject, type Args } from '@memokit/core';
+
 /** Gives each object its own stand-in, made on first sight, without keeping the object alive. */
 export function createIdentities<T>(create: () => T): (object: object) => T {
   let known: WeakMap<object, T> | undefined;
@@ -6,4 +8,10 @@ export function createIdentities<T>(create: () => T): (object: object) => T {
     if (identity === undefined) known.set(object, (identity = create()));
     return identity;
   };
+}
+
+/** Gives keys with a token in place of each object, which are equal when the keys are and keep nothing alive. */
+export function createTokenizer(): (key: Args) => Args {
+  const tokenOf = createIdentities(() => ({}));
+  return (key) => key.map((part) => (isObject(part) ? tokenOf(part) : part));
 }

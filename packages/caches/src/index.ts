@@ -5,5 +5,6 @@ export { lastCallCache, lastCallSlot } from './last-call-cache';
 export { checkLru, lruCache, type LruOptions } from './lru-cache';
 export { mapCache } from './map-cache';
 export { createRecencyCache } from './recency-cache';
+export { s3FifoCache, type S3FifoOptions } from './s3-fifo-cache';
 export { ttlCache, ttlRecipe, type TtlOptions } from './ttl-cache';
 export { weakCache, weakRecipe, type WeakOptions } from './weak-cache';

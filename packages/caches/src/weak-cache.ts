@@ -13,7 +13,7 @@ import {
   type Stored,
   type UncountedRecipe,
 } from '@memokit/core';
-import { createIdentities } from './identities';
+import { createTokenizer } from './identities';
 import { emptyNode, nodeOf } from './node';
 import { createRecencyCache } from './recency-cache';
 import { readPath, WeakTrie, writePath, type Level } from './weak-trie';
@@ -85,8 +85,7 @@ function createUnboundedCache(): EngineCache {
  */
 function createBoundedCache(max: number): EngineCache {
   const lru = createRecencyCache({ max });
-  const tokenOf = createIdentities(() => ({}));
-  const tokensOf = (key: Args) => key.map((part) => (isObject(part) ? tokenOf(part) : part));
+  const tokensOf = createTokenizer();
   const unlock = (locked: Stored | undefined, key: Args) =>
     locked && open(readPath(locked.value as Level, key.filter(isObject)) as Stored);
 

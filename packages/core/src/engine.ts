@@ -17,26 +17,33 @@ export const callRules: Rules = {
  * A link in the log of invalidations, whose last link is always empty. Links point forward, so a past
  * invalidation lives only while a computation older than it runs.
  */
-interface Invalidation {
+export interface Invalidation {
   covers?: (entry: Call) => unknown;
   next?: Invalidation;
 }
 
 /** The owner of an entry that is valid for any `this`. */
-const ANYONE = {};
+export const ANYONE = {};
 const MINUS_ZERO = {};
 
 const serves: Serves = (owner, self) => owner === self || owner === ANYONE;
 
+/** What the engine gives its kernel. `memoizeAsync` brings a kernel of its own. */
+export type KernelParts = Parameters<typeof createKernel<Invalidation>>;
+
 /** Puts the rules for `key`, `equals`, `context` and promises, and the controls, on the kernel. */
-export function createEngine<Result>(fn: AnyFunction, options: EngineOptions, cache: EngineCache): Result {
+export function createEngine<Result>(
+  fn: AnyFunction,
+  options: EngineOptions,
+  cache: EngineCache,
+  kernel: (...parts: KernelParts) => Callable = createKernel,
+): Result {
   check('fn', fn, aFunction);
   const { key: keyFn, context, cacheRejections } = options;
   const equals = options.equals as Equals | undefined;
   const scans = equals && !keyFn;
   const isBound = context !== undefined;
-  const { set, hitPath, size } = cache;
-  const dropsArgs = !equals && !cache.readsArgs;
+  const { hitPath, size } = cache;
   const log = { latest: {} as Invalidation };
 
   /** Keeps the covered computations that are under way from storing their results. */
@@ -92,12 +99,12 @@ export function createEngine<Result>(fn: AnyFunction, options: EngineOptions, ca
       else entry.value = watched;
     }
     if (isBound) entry.owner = ANYONE;
-    if (dropsArgs) entry.args = undefined;
-    set(entry.key, entry);
+    if (!equals && !cache.readsArgs) entry.args = undefined;
+    cache.set(entry.key, entry);
     return entry.value;
   };
 
-  const memoized = createKernel(
+  const memoized = kernel(
     isBound ? fn.bind(context) : fn,
     hitPath,
     serves,
@@ -107,9 +114,8 @@ export function createEngine<Result>(fn: AnyFunction, options: EngineOptions, ca
     keyOf,
   );
 
-  for (const name of ['name', 'length'] as const) Object.defineProperty(memoized, name, { value: fn[name] });
   return Object.assign(
-    memoized,
+    Object.defineProperties(memoized, { name: { value: fn.name }, length: { value: fn.length } }),
     fn,
     {
       clear(): void {

@@ -52,7 +52,7 @@ export interface EngineCache {
    * shared by all caches would call `get` from a megamorphic site, and measures over twice as slow.
    * A hit path only reads its `args` and forwards them with `apply`: V8 then never allocates the array.
    */
-  hitPath?: (miss: Callable, serves: Serves) => Callable;
+  hitPath?: ((miss: Callable, serves: Serves) => Callable) | undefined;
   /** Truthy if the cache's callbacks are given an entry's `args`. */
   readonly readsArgs?: unknown;
   /** Entries leave without a word to `onRemove`. So it is with every cache of a user's own. */

@@ -1,0 +1,1 @@
+export { requestCache, withRequestScope } from '@memokit/scopes';

@@ -1,0 +1,77 @@
+// When a value may be served. Nothing here knows where entries live, or which clock tells the time.
+import { aDuration, aFunction, aLifetime, lifetimeOf, type Args, type Lifetime, type Rules } from '@memokit/core';
+
+/** How long a result may be served, in HTTP's words. */
+export interface FreshnessOptions<A extends Args, V> {
+  /** Milliseconds for which a value is fresh, from when it is there. `0` shares only while pending. Default: `Infinity`. */
+  maxAge?: number | ((value: V, args: A) => number);
+  /** Milliseconds past `maxAge` in which the old value is served while one refresh runs. Default: `0`. */
+  staleWhileRevalidate?: number;
+  /** Milliseconds past `maxAge` in which the old value stands in for a failure. Default: `0`. */
+  staleIfError?: number;
+  /** Whether to keep a value. Its callers get it either way. Default: keep all. */
+  shouldCache?: (value: V, args: A) => boolean;
+  /** Hears the failures that no caller sees. */
+  onError?: (error: unknown, args: A) => void;
+}
+
+export const freshnessRules: Rules = {
+  maxAge: aLifetime,
+  staleWhileRevalidate: aDuration,
+  staleIfError: aDuration,
+  shouldCache: aFunction,
+  onError: aFunction,
+};
+
+/** What a call does about a stored value: serve it, serve it and refresh behind the caller, or wait for a new one. */
+export type Verdict = 'serve' | 'revalidate' | 'compute';
+
+/** Keeps a failing refresh from being retried in a hot loop. */
+export interface Backoff {
+  readonly failures: number;
+  readonly retryAt: number;
+}
+
+const FIRST_PAUSE = 100;
+const LONGEST_PAUSE = 30_000;
+
+export function backOff(previous: Backoff | undefined, time: number): Backoff {
+  const failures = previous?.failures ?? 0;
+  return { failures: failures + 1, retryAt: time + Math.min(FIRST_PAUSE * 2 ** failures, LONGEST_PAUSE) };
+}
+
+export type Freshness = ReturnType<typeof createFreshness>;
+
+export function createFreshness(options: FreshnessOptions<never, never>) {
+  const { maxAge = Infinity, staleWhileRevalidate = 0, staleIfError = 0, shouldCache, onError } = options;
+  /** How long past `maxAge` a value is of any use. */
+  const grace = Math.max(staleWhileRevalidate, staleIfError);
+
+  const lifeOf = (value: unknown, args: Args) => lifetimeOf(maxAge as Lifetime, value, args);
+  const mayStandIn = (freshUntil: number, time: number) => time < freshUntil + staleIfError && staleIfError > 0;
+
+  return {
+    grace,
+    lifeOf,
+    mayStandIn,
+
+    /** How long a new value is fresh, or `undefined` if it is not to be kept. */
+    admit(value: unknown, args: Args): number | undefined {
+      if (shouldCache && !shouldCache(value as never, [...args] as never)) return;
+      const life = lifeOf(value, args);
+      return life + grace > 0 ? life : undefined;
+    },
+
+    judge(freshUntil: number, time: number, backoff?: Backoff): Verdict {
+      if (time < freshUntil) return 'serve';
+      const isPaused = backoff !== undefined && time < backoff.retryAt;
+      if (time < freshUntil + staleWhileRevalidate) return isPaused ? 'serve' : 'revalidate';
+      return isPaused && mayStandIn(freshUntil, time) ? 'serve' : 'compute';
+    },
+
+    /** Tells `onError`, whose own failure has nobody left to hear it and must not end the process. */
+    report(error: unknown, args: Args): void {
+      if (onError) (async () => onError(error, [...args] as never))().catch(() => {});
+    },
+  };
+}

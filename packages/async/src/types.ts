@@ -1,0 +1,79 @@
+import type { AnyFunction, CacheRecipe, CallOptions, EngineOptions } from '@memokit/core';
+import type { FreshnessOptions } from './freshness';
+
+type Value<F extends AnyFunction> = Awaited<ReturnType<F>>;
+
+/** `F` itself if it returns a promise, so that generics and overloads survive. */
+export type Promised<F extends AnyFunction> =
+  ReturnType<F> extends Promise<unknown>
+    ? F
+    : (this: ThisParameterType<F>, ...args: Parameters<F>) => Promise<Value<F>>;
+
+/** The arguments that a control takes: a last `AbortSignal` may be left out. */
+type KeyArgs<F extends AnyFunction> =
+  Parameters<F> extends [...infer Rest, AbortSignal] ? Rest | Parameters<F> : Parameters<F>;
+
+/** The options of `memoizeAsync`. */
+export interface AsyncOptions<F extends AnyFunction> extends CallOptions<F>, FreshnessOptions<Parameters<F>, Value<F>> {
+  /** Where results are kept. Default: `mapCache()`. */
+  cache?: CacheRecipe<Parameters<F>, Promise<Value<F>>>;
+  /** Milliseconds after which a call rejects with a `TimeoutError` and is forgotten. Default: no limit. */
+  timeout?: number;
+  /**
+   * A last argument that is an `AbortSignal` rejects its caller alone, and is no part of the key. `fn` gets a
+   * signal after its other arguments, which fires once all callers have left. Default: `false`.
+   */
+  abortable?: boolean;
+  /** The tags by which `invalidateTag` finds a value. */
+  tags?: (value: Value<F>, args: Parameters<F>) => readonly string[];
+  /** The clock, in milliseconds. Default: `performance.now()`. */
+  now?: () => number;
+}
+
+/** The options as this layer sees them, whatever the function. */
+export interface AsyncSettings extends EngineOptions, FreshnessOptions<never, never> {
+  timeout?: number;
+  abortable?: boolean;
+  tags?: (value: never, args: never) => readonly string[];
+  now?: () => number;
+}
+
+/** Counts since the function was memoized. Each call is a hit or a miss. */
+export interface Stats {
+  /** Calls that were answered from the cache, or joined a computation. */
+  hits: number;
+  /** Calls that started a computation and waited for it. */
+  misses: number;
+  /** Calls that got a value past its `maxAge`. */
+  stale: number;
+  /** Computations started, refreshes included. */
+  runs: number;
+  /** Computations that failed or timed out. */
+  failures: number;
+}
+
+/** What a function made by `memoizeAsync` can be asked to do. */
+export interface AsyncControls<F extends AnyFunction> {
+  /** Forgets every entry. */
+  clear(): void;
+  /** Forgets the entry for these arguments, and tells whether there was one. */
+  delete(...args: KeyArgs<F>): boolean;
+  /** Whether these arguments have an entry that is pending, or would be served at once. */
+  has(...args: KeyArgs<F>): boolean;
+  /** That entry's promise. Starts no refresh. */
+  peek(...args: KeyArgs<F>): Promise<Value<F>> | undefined;
+  /** Stores a fresh value, valid for any `this`. */
+  set(args: Readonly<KeyArgs<F>>, value: Value<F> | Promise<Value<F>>): void;
+  /** The number of entries. There is none on `weakCache()` without `max`. */
+  size(): number;
+  /** Computes anew. Other callers get the old value meanwhile, and still do if this fails. */
+  refresh(...args: KeyArgs<F>): Promise<Value<F>>;
+  /** Forgets the values with this tag, and tells how many there were. */
+  invalidateTag(tag: string): number;
+  /** Forgets the values that pass `test`, and tells how many there were. */
+  deleteWhere(test: (args: Parameters<F>, value: Value<F>) => boolean): number;
+  stats(): Stats;
+}
+
+/** `F`, always returning a promise, with the controls. */
+export type AsyncMemoized<F extends AnyFunction> = Promised<F> & AsyncControls<F>;

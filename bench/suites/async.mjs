@@ -10,12 +10,10 @@ const HOUR = 3_600_000;
 const makers = {
   async memokit() {
     const { lruCache, memoizeAsync } = await import('../../dist/index.js');
-    simulateApplication(await libraries.memokit());
     return (fn, { maxAge }) => memoizeAsync(fn, { cache: lruCache({ max: MAX }), maxAge });
   },
   async 'lru-cache'() {
     const { LRUCache } = await import('lru-cache');
-    simulateApplication(await libraries['lru-cache']());
     return (fn, shape) => {
       const expiry = shape.maxAge && { ttl: shape.maxAge, ttlResolution: 0 };
       const cache = new LRUCache({ max: MAX, ...expiry, fetchMethod: () => fn() });
@@ -37,27 +35,29 @@ const makers = {
   },
 };
 
-/** Nanoseconds an awaited hit for each row, with four functions at one call site. */
-export async function measureHits(name, rows) {
+/** Nanoseconds an awaited hit for each row. */
+export async function measureHits(name, rows, inApplication) {
+  if (inApplication && libraries[name]) simulateApplication(await libraries[name]());
+  const [turns, shift] = inApplication ? [4, 2] : [1, 0];
   const make = await makers[name]();
   const times = [];
   for (const row of rows) {
     const lists = argumentLists(row, MAX);
     const calls = draw(lists);
     let runs = 0;
-    const fns = Array.from({ length: 4 }, () => make(async () => ++runs, row));
+    const fns = Array.from({ length: turns }, () => make(async () => ++runs, row));
     for (const fn of fns) for (const args of lists) await fn(...args);
     globalThis.gc();
     let i = 0;
     times.push(
       await timeEach(async (count) => {
         for (const end = i + count; i < end; i++) {
-          const [fn, args] = [fns[i & 3], calls[(i >> 2) & (calls.length - 1)]];
+          const [fn, args] = [fns[i & (turns - 1)], calls[(i >> shift) & (calls.length - 1)]];
           await (row.arity === 1 ? fn(args[0]) : fn(args[0], args[1], args[2]));
         }
       }),
     );
-    if (runs !== 4 * MAX) throw new Error('a timed call missed');
+    if (runs !== turns * MAX) throw new Error('a timed call missed');
   }
   return times;
 }
@@ -82,17 +82,23 @@ export async function run({ rounds, write }) {
     [1, 3].flatMap((arity) => TYPES.map((type) => ({ maxAge, arity, type }))),
   );
   const names = Object.keys(makers);
-  const times = await compare(names, rounds, (name) => isolated(import.meta.url, 'measureHits', name, rows));
+  const measure = (inApplication) =>
+    compare(names, rounds, (name) => isolated(import.meta.url, 'measureHits', name, rows, inApplication));
+  const [times, alone] = [await measure(true), await measure(false)];
+  const ratio = (times, i) => Math.min(times['lru-cache'][i], times['p-memoize'][i]) / times.memokit[i];
   const body = rows.map(({ maxAge, arity, type }, i) => {
     const target = arity === 1 ? 1 : 1.5;
     return [
       `${arity} × ${type}${maxAge ? ', maxAge' : ''}`,
       ...names.map((name) => figure(times[name][i])),
-      verdict(Math.min(times['lru-cache'][i], times['p-memoize'][i]) / times.memokit[i], target),
+      verdict(ratio(times, i), target),
       target.toFixed(1),
+      verdict(ratio(alone, i), target),
     ];
   });
-  write(`## Async, an awaited hit\n\n${table(['arguments', ...names, 'ratio: fastest of 2', 'target'], body)}`);
+  write(
+    `## Async, an awaited hit\n\n${table(['arguments', ...names, 'ratio: fastest of 2', 'target', 'alone'], body)}`,
+  );
 
   const heaps = [];
   for (const name of ['maxAge on the default cache', 'lruCache', 's3FifoCache']) {

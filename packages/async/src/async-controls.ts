@@ -16,7 +16,7 @@ export function createAsyncControls(
 
   function resultFor(self: unknown, args: unknown[]): Result | undefined {
     takeSignal(args);
-    return shelf.resultOf(peek.apply(self, args));
+    return peek.apply(self, args) as Result | undefined;
   }
 
   function peekServed(this: unknown, ...args: unknown[]): Promise<unknown> | undefined {
@@ -27,7 +27,7 @@ export function createAsyncControls(
   /** None may be served to an `onEvict`, or survive because one has thrown. */
   function removeAll(results: Result[]): number {
     const errors = [];
-    for (const result of results) result.freshUntil = -Infinity;
+    for (const result of results) result.expireAt(-Infinity);
     for (const result of results) {
       try {
         shelf.remove(result, 'deleted');

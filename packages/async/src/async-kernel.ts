@@ -13,8 +13,9 @@ export type AsyncKernel = ReturnType<typeof createAsyncKernel>;
 export function createAsyncKernel(
   settings: AsyncSettings,
   shelf: Shelf,
-  [fn, , , store, log, find, keyOf]: KernelParts,
+  [fn, , serves, store, log, find, keyOf]: KernelParts,
 ) {
+  const { abortable } = settings;
   const { now, read } = createClock(settings.now);
   const stats: Stats = { hits: 0, misses: 0, stale: 0, runs: 0, failures: 0 };
   const freshness = createFreshness(settings);
@@ -24,10 +25,10 @@ export function createAsyncKernel(
 
   /** Takes the caller's signal off the end of `args`. */
   const takeSignal = (args: unknown[]) =>
-    settings.abortable && args[args.length - 1] instanceof AbortSignal ? (args.pop() as AbortSignal) : undefined;
+    abortable && args[args.length - 1] instanceof AbortSignal ? (args.pop() as AbortSignal) : undefined;
 
   const liveResult = (entry: Stored | undefined) => {
-    const result = entry && shelf.resultOf(entry.value);
+    const result = entry?.value as Result | undefined;
     return result?.isRevoked ? undefined : result;
   };
 
@@ -49,10 +50,10 @@ export function createAsyncKernel(
   /** Starts a computation that will take the place of `result`. */
   function renew(result: Result, self: unknown, args: Args, key: Args, isBackground = false) {
     // `equals` may match an entry to other arguments than its own, and the callers of those will join this.
-    const call = settings.equals
+    const subject = settings.equals
       ? { owner: self, key: listOf(result.key)!, args: listOf(result.args)! }
       : { owner: self, key, args };
-    const { flight, run } = prepare(call, result.line);
+    const { flight, run } = prepare(subject, result.line);
     run(fn, isBackground);
     return flight;
   }
@@ -83,9 +84,9 @@ export function createAsyncKernel(
     return begin(self, args, key, signal);
   }
 
-  const isFresh = (result: Result) => !result.work && (result.freshUntil === Infinity || read() < result.freshUntil);
+  const isFresh = (result: Result) => result.work === undefined && (result.isAgeless || read() < result.freshUntil);
 
-  function memoized(this: unknown, ...args: unknown[]): Promise<unknown> {
+  function call(this: unknown, ...args: unknown[]): Promise<unknown> {
     try {
       const signal = takeSignal(args);
       signal?.throwIfAborted();
@@ -101,6 +102,21 @@ export function createAsyncKernel(
     } catch (error) {
       return Promise.reject(error);
     }
+  }
+
+  function servesFresh(held: unknown, self: unknown): boolean {
+    const result = held as Result;
+    if (!((result.owner === self || serves(result.owner, self)) && isFresh(result))) return false;
+    stats.hits++;
+    return true;
+  }
+
+  function createMemoized(): Callable {
+    const direct = settings.key || settings.equals ? undefined : shelf.hitPath?.(call, servesFresh);
+    if (!direct || !abortable) return direct ?? call;
+    return function (...args) {
+      return (args[args.length - 1] instanceof AbortSignal ? call : direct).apply(this, args);
+    };
   }
 
   function refresh(self: unknown, args: Args, signal: AbortSignal | undefined): Promise<unknown> {
@@ -119,7 +135,7 @@ export function createAsyncKernel(
         (!result.hasFailed && freshness.judge(result.freshUntil, now(), result.line.backoff) !== 'compute'));
 
   return {
-    memoized: memoized as Callable,
+    memoized: createMemoized(),
     refresh,
     takeSignal,
     isServed,

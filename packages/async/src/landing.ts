@@ -29,7 +29,7 @@ export function createLanding(
 
   function keep(result: Result, life: number, outcome: Outcome): void {
     if (result.line.current !== result) put(result);
-    result.freshUntil = life === Infinity ? life : now() + life;
+    result.expireAt(life === Infinity ? life : now() + life);
     result.line.backoff = undefined;
     result.work!.settle!(outcome);
     if (shelf.entryOf(result)) ledger.add(result, expiryOf(result));

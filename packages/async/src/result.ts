@@ -25,11 +25,16 @@ export interface Line {
 
 /** One computation's result, from its start until it leaves the cache. The cache holds its `promise`. */
 export class Result {
-  readonly line: Line;
+  // The first four are all that a hit reads, and lie together.
+  /** Kept here only while the result stands in the cache as its entry's owner. */
+  owner: unknown = undefined;
   work: Work | undefined = undefined;
+  /** Spares a hit fetching `freshUntil`, which lies in a box of its own. */
+  isAgeless = true;
+  freshUntil = Infinity;
+  readonly line: Line;
   value: unknown = undefined;
   hasFailed = false;
-  freshUntil = Infinity;
   tags: readonly string[] = [];
   /** Set when it is invalidated, in case the cache that holds it is out of reach, as another request's is. */
   isRevoked = false;
@@ -45,6 +50,11 @@ export class Result {
     line?: Line,
   ) {
     this.line = line ?? { current: this, pending: undefined, backoff: undefined };
+  }
+
+  expireAt(time: number): void {
+    this.freshUntil = time;
+    this.isAgeless = time === Infinity;
   }
 
   /** Lets it stand where a `WeakRef` to it may. */

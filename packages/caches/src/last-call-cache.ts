@@ -42,14 +42,13 @@ export function lastCallSlot(keepsEntry: unknown) {
       const { length } = args;
       if (
         length === count &&
-        (this === owner || serves(owner, this)) &&
         (length < 1 ||
           (same(args[0], first) && (length < 2 || (same(args[1], second) && (length < 3 || same(args[2], third))))))
       ) {
-        if (length < 4) return value;
-        for (let i = 3; same(args[i], kept!.key[i]);) {
-          if (++i === length) return value;
+        if (length > 3) {
+          for (let i = 3; i < length; i++) if (!same(args[i], kept!.key[i])) return miss.apply(this, args);
         }
+        if (this === owner || serves(owner, this)) return value;
       }
       return miss.apply(this, args);
     };

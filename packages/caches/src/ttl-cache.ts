@@ -86,14 +86,10 @@ function createTtlCache(options: Settings, host?: Host): EngineCache {
   const nodeAt = (...key: Args) => lru.peek(key) as TimedNode | undefined;
   const isLive = (entry: Stored) => read() < (entry as TimedNode).deadline;
 
-  /** Counts a use of a node, unless it has expired. */
-  function use(node: TimedNode): boolean {
-    const { deadline } = node;
-    const time = read();
-    if (time >= deadline) return false;
+  function use(node: TimedNode, time: number): TimedNode {
     if (sliding) node.deadline = time + node.life;
     if (keepsOrder) touch(head, node);
-    return true;
+    return node;
   }
 
   /** Starts the life of an entry, unless it has left. */
@@ -133,7 +129,8 @@ function createTtlCache(options: Settings, host?: Host): EngineCache {
     ...lru,
     get(key) {
       const node = nodeAt(...key);
-      return node && use(node) ? node : undefined;
+      const time = read();
+      return node && time < node.deadline ? use(node, time) : undefined;
     },
     peek(key) {
       const node = nodeAt(...key);
@@ -159,8 +156,12 @@ function createTtlCache(options: Settings, host?: Host): EngineCache {
     hitPath: (miss, serves) =>
       function (...args) {
         const node = args.length === 1 ? (singles.get(args[0]) as TimedNode | undefined) : nodeAt(...args);
-        const isHit = node !== undefined && (node.owner === this || serves(node.owner, this)) && use(node);
-        return isHit ? node.value : miss.apply(this, args);
+        if (node !== undefined) {
+          const { deadline, owner } = node;
+          const time = read();
+          if (time < deadline && (owner === this || serves(owner, this))) return use(node, time).value;
+        }
+        return miss.apply(this, args);
       },
     readsArgs: lru.readsArgs ?? typeof maxAge === 'function',
   };

@@ -27,7 +27,10 @@ export interface Call extends Stored {
 /** A promise's resolved value, or nothing for a rejection that stays cached. */
 export type Outcome = [value: unknown] | [];
 
-/** Whether an entry may be served to a `this`. A hit path need not ask if the two are identical. */
+/**
+ * Whether an entry may be served to a `this`. A hit path need not ask if the two are identical.
+ * It asks last, so that a yes is a hit.
+ */
 export type Serves = (owner: unknown, self: unknown) => boolean;
 
 /** What a recipe is told about the function that it makes a cache for. */

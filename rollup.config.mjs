@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import typescript from '@rollup/plugin-typescript';
 import { dts } from 'rollup-plugin-dts';
 
@@ -13,6 +14,16 @@ const entries = readdirSync('entries', { recursive: true })
 const OF_FUNCTION = 'F extends (...args: any[]) => any';
 /** Entries whose CommonJS form is their default export, with the other exports as its properties. */
 const callable = {
+  persistent: {
+    name: 'initMemoize',
+    types: {
+      ...Object.fromEntries(
+        ['BlobStore', 'Codec', 'InitOptions', 'Locks', 'Persist', 'Store'].map((type) => [type, '']),
+      ),
+      Persisted: OF_FUNCTION,
+      PersistOptions: OF_FUNCTION,
+    },
+  },
   'one-async': {
     name: 'memoizeOneAsync',
     types: { EqualityFn: OF_FUNCTION, MemoizedAsyncFn: OF_FUNCTION, MemoizeOneOptions: '' },
@@ -54,9 +65,19 @@ const emit = (fileName, source) => ({
   },
 });
 
+// devalue is ESM only, and stored entries are in its format, so a tested version of it goes into the bundle.
+const devalue = {
+  name: 'devalue',
+  resolveId: (id) => (id === 'devalue' ? fileURLToPath(import.meta.resolve(id)) : null),
+  banner: ({ moduleIds }) =>
+    moduleIds.some((id) => /node_modules.devalue/.test(id))
+      ? `/*! This file includes devalue.\n\n${readFileSync('node_modules/devalue/LICENSE', 'utf8')}*/`
+      : '',
+};
+
 const bundle = (entry) => ({
   input: `${BUILD}/entries/${entry}.js`,
-  external,
+  external: (id) => id !== 'devalue' && external(id),
   treeshake,
   output: [
     { file: `dist/${entry}.js` },
@@ -70,7 +91,9 @@ const bundle = (entry) => ({
     },
   ],
   plugins:
-    entry === 'one' ? ['js', 'cjs'].map((ext) => emit(`one.${ext}.flow`, readFileSync('entries/one.js.flow'))) : [],
+    entry === 'one'
+      ? ['js', 'cjs'].map((ext) => emit(`one.${ext}.flow`, readFileSync('entries/one.js.flow')))
+      : [devalue],
 });
 
 /** Types for a callable entry: `export =` the function, merged with a namespace of the other exports. */

@@ -4,7 +4,7 @@ import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 
-const SUITES = ['calls', 'async', 'scale', 'hit-rates'];
+const SUITES = ['calls', 'async', 'scale', 'hit-rates', 'persistent'];
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,

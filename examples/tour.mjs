@@ -3,6 +3,7 @@ import { resolve } from 'node:path';
 import { memoizeLru, memoizeOne, memoizeWeak } from 'memokit';
 import { readDocuments } from './tour/documents.mjs';
 import { compare } from './tour/compare.mjs';
+import { showTwoRuns } from './tour/two-runs.mjs';
 import { countWords, editDistance, search } from './tour/work.mjs';
 
 // npm runs a script in the package's folder, and says in INIT_CWD where the user was.
@@ -37,3 +38,5 @@ compare(
 compare('memoizeWeak: word counts by document object, for ranking 12 queries', countWords, memoizeWeak, (countWords) =>
   common.map((query) => documents.map((document) => countWords(document).get(query) ?? 0)),
 );
+
+showTwoRuns();

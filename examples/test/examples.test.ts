@@ -25,6 +25,9 @@ describe('the tour', () => {
   test('saves calls in each use, on the checkout', async () => {
     const printed = await node(['examples/tour.mjs']);
     expect(printed.match(/[1-9]\d* of \d+ calls saved; [\d.]+ ms without, [\d.]+ ms with/g)).toHaveLength(3);
+    expect(printed).toMatch(
+      /first: (837799 takes 524 steps, found at \S+) computed.*\n {2}second: \1 read from the store/,
+    );
   });
 
   test('reads a path that it is given, and names what is wrong with one', async () => {

@@ -1,0 +1,13 @@
+export {
+  fileStore,
+  initMemoize,
+  initMemoize as default,
+  type BlobStore,
+  type Codec,
+  type InitOptions,
+  type Locks,
+  type Persist,
+  type Persisted,
+  type PersistOptions,
+  type Store,
+} from '@memokit/persistent';

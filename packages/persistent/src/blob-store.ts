@@ -1,0 +1,109 @@
+import { PassThrough, type Readable, type Writable } from 'node:stream';
+import { chunksOf } from './bodies';
+import { failure, ignore } from './errors';
+import { indexedStore } from './indexed-store';
+import { hasMethods, type Body, type Store } from './store';
+
+interface BlobName {
+  key: string;
+  name: string;
+}
+
+/** An [abstract-blob-store](https://github.com/maxogden/abstract-blob-store). */
+export interface BlobStore {
+  createWriteStream(blob: BlobName, done: (error: unknown, stored?: { key?: unknown }) => void): unknown;
+  createReadStream(blob: BlobName): unknown;
+  exists(blob: BlobName, done: (error: unknown, exists?: boolean) => void): unknown;
+  remove(blob: BlobName, done: (error?: unknown) => void): unknown;
+}
+
+/** It may be anything from a folder to a cloud. */
+const TIMEOUT = 5000;
+
+export const isBlobStore = (value: unknown): value is BlobStore =>
+  hasMethods(value, 'createWriteStream', 'createReadStream', 'exists');
+
+const ask = <T>(call: (done: (error?: unknown, result?: T) => void) => unknown) =>
+  new Promise<T | undefined>((resolve, reject) => call((error, result) => (error ? reject(error) : resolve(result))));
+
+const named = (key: string) => ({ key, name: key });
+
+/** Its streams may be older than async iteration. */
+async function* read(blobs: BlobStore, key: string): AsyncGenerator<Uint8Array> {
+  const source = blobs.createReadStream(named(key)) as Readable;
+  const chunks = new PassThrough();
+  source.on('error', (error) => chunks.destroy(error)).pipe(chunks);
+  try {
+    yield* chunks;
+  } finally {
+    source.destroy?.();
+  }
+}
+
+/** Gives the key that the blob got. Only the callback says that it is stored; `finish` does not. */
+async function write(blobs: BlobStore, key: string, body: Body): Promise<string> {
+  let sink!: Writable;
+  let wake = ignore;
+  let isOver = false;
+  const stored = ask<{ key?: unknown }>((done) =>
+    (sink = blobs.createWriteStream(named(key), done) as Writable).on('error', done),
+  );
+  stored.catch(ignore).then(() => ((isOver = true), wake()));
+  try {
+    sink?.on('drain', () => wake());
+    for await (const chunk of chunksOf(body)) {
+      if (isOver || !sink) break;
+      if (sink.write(chunk) === false && !isOver) await new Promise<void>((resolve) => (wake = resolve));
+    }
+  } catch (error) {
+    sink.destroy?.();
+    throw error;
+  }
+  sink?.end();
+  return String((await stored)?.key ?? key);
+}
+
+function contentsOf(blobs: BlobStore) {
+  const exists = (key: string) => ask<boolean>((done) => blobs.exists(named(key), done));
+  return {
+    add: (key: string, body: Body) => write(blobs, key, body),
+    // There is no standard error for a missing blob, so both ask first.
+    get: async (key: string) => ((await exists(key)) ? read(blobs, key) : undefined),
+    async remove(key: string): Promise<void> {
+      if (await exists(key)) await ask((done) => blobs.remove(named(key), done));
+    },
+  };
+}
+
+function plainBlobStore(blobs: BlobStore): Store {
+  const { add, get, remove } = contentsOf(blobs);
+  // A blob may be written in place, so this process neither reads nor writes one that it is writing.
+  const writing = new Set<string>();
+  let choosesKeys = false;
+  const needsIndex = () =>
+    failure('UNSUPPORTED', 'This blob store chooses its own keys. Give initMemoize an index store to keep them in');
+
+  async function set(key: string, body: Body): Promise<void> {
+    if (choosesKeys) throw needsIndex();
+    if (writing.has(key)) return;
+    writing.add(key);
+    let chosen = key;
+    try {
+      chosen = await add(key, body);
+      if (chosen !== key) throw ((choosesKeys = true), needsIndex());
+    } catch (error) {
+      await remove(chosen).catch(ignore);
+      throw error;
+    } finally {
+      writing.delete(key);
+    }
+  }
+
+  return { get: async (key) => (writing.has(key) ? undefined : get(key)), set, setStream: set, delete: remove };
+}
+
+/** A `Store` as it is, or a blob store as one. */
+export function asStore(store: Store | BlobStore, index?: Store | BlobStore): Store {
+  if (!isBlobStore(store)) return store;
+  return { ...(index ? indexedStore(contentsOf(store), asStore(index)) : plainBlobStore(store)), timeout: TIMEOUT };
+}

@@ -1,0 +1,33 @@
+const FAILURES_TO_OPEN = 3;
+const FIRST_PAUSE = 1000;
+const LONGEST_PAUSE = 30_000;
+
+/** Leaves a failing store alone for a while, then lets one call through to see if it is back. */
+export class Breaker {
+  private failures = 0;
+  private pause = FIRST_PAUSE;
+  private retryAt = 0;
+
+  /** Whether to try the store now. */
+  admits(): boolean {
+    if (this.failures < FAILURES_TO_OPEN) return true;
+    if (performance.now() < this.retryAt) return false;
+    this.pause = Math.min(2 * this.pause, LONGEST_PAUSE);
+    this.retryAt = performance.now() + this.pause;
+    return true;
+  }
+
+  succeed(): void {
+    this.failures = 0;
+    this.pause = FIRST_PAUSE;
+  }
+
+  fail(): void {
+    this.failures++;
+    this.retryAt = performance.now() + this.pause;
+  }
+}
+
+/** One for each kind of work, as a full disk still reads. */
+export const createBreakers = () => ({ read: new Breaker(), write: new Breaker(), lock: new Breaker() });
+export type Breakers = ReturnType<typeof createBreakers>;

@@ -1,0 +1,129 @@
+import { aQuantity, checkOptions, type Args } from '@memokit/core';
+import { discard } from './bodies';
+import type { Calls } from './calls';
+import { failure, isTimeout } from './errors';
+import type { Parts } from './parts';
+import { unlessDamaged } from './reading';
+import { requestOf } from './requests';
+import type { Request } from './run';
+import type { Listed } from './store';
+import { within } from './within';
+
+const AT_ONCE = 16;
+/** Finding the next key, or sweeping, may take a walk through a whole store. */
+const SCAN_TIMEOUTS = 15;
+
+async function eachOf<T>(items: T[], work: (item: T) => Promise<unknown>): Promise<void> {
+  for (let i = 0; i < items.length; i += AT_ONCE) await Promise.all(items.slice(i, i + AT_ONCE).map(work));
+}
+
+/** The controls of a persisted function. They go to the store even while calls leave it alone, and reject if it fails. */
+export function createControls(persisted: unknown, { settings, reading, legacy, memory }: Parts, calls: Calls) {
+  const { store, locks, namespace, freshness, timeout, lockTimeout } = settings;
+  const { prefix } = namespace;
+
+  // `f.has(1)` has `f` as its `this`, which means nothing to the function; `f.has.call(service, 1)` does.
+  const requestFor = (self: unknown, args: Args) => requestOf(settings, self === persisted ? undefined : self, args);
+  const remove = (key: string) => within(timeout, 'A delete', store.delete(key));
+  const scan = <T>(what: string, work: Promise<T>) => within(SCAN_TIMEOUTS * timeout, what, work);
+
+  /** Keeps every run that has begun, in any process, from storing its result. */
+  async function revoke(request?: Request): Promise<void> {
+    await calls.flights.revoke(request);
+    if (locks && request) await within(lockTimeout, 'Removing a lock', locks.release(request.key));
+    else if (locks) await scan('Removing the locks', locks.releaseAll(prefix));
+    await legacy?.retire(request);
+  }
+
+  /** Calls that come during `removal` may still read what it removes, so this process forgets twice. */
+  async function invalidate<T>(request: Request | undefined, removal: () => Promise<T>): Promise<T> {
+    try {
+      memory?.forget(request);
+      await revoke(request);
+      return await removal();
+    } finally {
+      const revoked = calls.flights.revoke(request);
+      memory?.forget(request);
+      await revoked;
+    }
+  }
+
+  function needList(control: string): void {
+    if (!store.list) throw failure('UNSUPPORTED', `${control}() needs a store that can list its keys, and this cannot`);
+  }
+
+  /** Listed in full before any is removed, as removing would shift the pages of some stores. */
+  async function listEntries(): Promise<Listed[]> {
+    const entries = new Map<string, Listed>();
+    const listed = store.list!(prefix)[Symbol.asyncIterator]();
+    for (let next; !(next = await scan('Listing the store', listed.next())).done;) {
+      if (namespace.owns(next.value.key)) entries.set(next.value.key, next.value);
+    }
+    return [...entries.values()];
+  }
+
+  /** A store that is down says so within one `timeout`, which a scan would not. */
+  const probe = () => reading.get(`${prefix}probe`).then(discard);
+  const sweep = (all: boolean) => store.sweep && scan('Sweeping the store', store.sweep(prefix, all));
+
+  async function find(request: Request) {
+    const found = await reading.read(request).catch(unlessDamaged);
+    found?.source?.cancel();
+    return found;
+  }
+
+  return {
+    async has(...args: Args): Promise<boolean> {
+      const request = requestFor(this, args);
+      const found = await find(request);
+      return !!found && calls.judge(request, found) !== 'compute';
+    },
+
+    async delete(...args: Args): Promise<boolean> {
+      const request = requestFor(this, args);
+      return invalidate(request, async () => {
+        // An entry that cannot be read may still be removable.
+        const found = await find(request).catch((error: unknown) => isTimeout(error) && Promise.reject(error));
+        await remove(request.key);
+        return !!found;
+      });
+    },
+
+    async refresh(...args: Args): Promise<unknown> {
+      const request = requestFor(this, args);
+      await revoke(request).catch((error: unknown) => settings.report(error, args));
+      memory?.forget(request);
+      return calls.refresh(request);
+    },
+
+    async clear(): Promise<void> {
+      needList('clear');
+      const revoked = calls.flights.revoke();
+      memory?.forget();
+      await Promise.all([revoked, probe()]);
+      await invalidate(undefined, async () => {
+        await eachOf(await listEntries(), ({ key }) => remove(key));
+        await sweep(true);
+      });
+    },
+
+    async prune(options: { maxBytes?: number } = {}): Promise<number> {
+      checkOptions(options, { maxBytes: aQuantity });
+      needList('prune');
+      await probe();
+      const entries = await listEntries();
+      const live: (Listed & { createdAt: number })[] = [];
+      await eachOf(entries, async (entry) => {
+        const age = await reading.readAge(entry.key).catch(unlessDamaged);
+        const isLive = age && Date.now() < reading.freshUntilOf(age) + freshness.grace;
+        if (isLive) live.push({ ...entry, createdAt: age.createdAt });
+        else await remove(entry.key);
+      });
+      let room = options.maxBytes ?? Infinity;
+      const surplus = live.sort((a, b) => b.createdAt - a.createdAt).filter(({ size }) => (room -= size) < 0);
+      await eachOf(surplus, ({ key }) => remove(key));
+      await sweep(false);
+      return entries.length - live.length + surplus.length;
+    },
+  };
+}

@@ -1,0 +1,66 @@
+import { ByteReader } from './byte-reader';
+import { PAYLOAD, type Payload } from './codec';
+import { CHECKSUM_BYTES, checksumOf, FRAME_HEAD_BYTES, HEADER_BYTES, readHeader, type Header } from './entry-format';
+import { failure } from './errors';
+import type { Body } from './store';
+
+/** This much of a stream is checked before it counts as a hit. Later damage can only end it with an error. */
+const CHECKED_AHEAD = 4 * 2 ** 20;
+
+export const damaged = (problem: string, cause?: unknown) =>
+  failure('DAMAGED', `A stored entry does not check out: ${problem}`, { cause });
+
+/** An entry whose payloads are each checked before they are given out. */
+export class EntryReader {
+  header!: Header;
+  /** The payloads that `open` has read. A value has just one. */
+  readonly ahead: Payload[] = [];
+  /** The length of the header or checksum that is left unread, as the next checksum covers it. */
+  private lead = HEADER_BYTES;
+  private hasEnded = false;
+
+  private constructor(private readonly bytes: ByteReader) {}
+
+  /** Rejects if the entry is damaged or, given a `digest`, another key's. */
+  static async open(body: Body, timeout: number, digest?: string): Promise<EntryReader> {
+    const bytes = new ByteReader(body, timeout);
+    const entry = new EntryReader(bytes);
+    try {
+      const start = await bytes.peek(HEADER_BYTES);
+      const header = start && readHeader(start);
+      if (!header) throw damaged('it has no header of format 1');
+      if (digest && header.digest !== digest) throw damaged('it belongs to another key');
+      entry.header = header;
+      while (!entry.hasEnded && bytes.taken < CHECKED_AHEAD) {
+        const payload = await entry.next();
+        if (payload) entry.ahead.push(payload);
+      }
+      return entry;
+    } catch (error) {
+      entry.close();
+      throw error;
+    }
+  }
+
+  /** The next payload after those in `ahead`, or `undefined` at the end. */
+  async next(): Promise<Payload | undefined> {
+    if (this.hasEnded) return;
+    const { bytes, lead } = this;
+    const start = lead + FRAME_HEAD_BYTES;
+    const head = await bytes.peek(start);
+    const end = start + (head?.readUInt32BE(lead + 1) ?? 0);
+    const held = head && (await bytes.peek(end + CHECKSUM_BYTES));
+    if (!held) throw damaged('it is cut short');
+    if (checksumOf(bytes.take(end)) !== held.toString('hex', end, end + CHECKSUM_BYTES))
+      throw damaged('a checksum is wrong');
+    const type = held[lead]!;
+    this.lead = CHECKSUM_BYTES;
+    this.hasEnded = type === PAYLOAD.end || this.header.shape === 'value';
+    if (this.hasEnded && (await bytes.peek(CHECKSUM_BYTES + 1))) throw damaged('more follows its end');
+    return type === PAYLOAD.end ? undefined : [type, held.subarray(start, end)];
+  }
+
+  close(): void {
+    this.bytes.close();
+  }
+}

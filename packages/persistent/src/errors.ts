@@ -1,0 +1,15 @@
+type Cause = 'DAMAGED' | 'UNSTORABLE' | 'TOO_LARGE' | 'UNSUPPORTED' | 'LOCK_WAIT';
+
+/** Errors are told apart by `code`: each entry point is a bundle of its own, so classes would not match. */
+export const failure = (cause: Cause, message: string, options?: ErrorOptions): Error =>
+  Object.assign(new Error(message, options), { code: `ERR_MEMOKIT_${cause}` });
+
+export const codeOf = (error: unknown): unknown => (error as { code?: unknown } | undefined)?.code;
+
+export const isFailure = (error: unknown, cause: Cause): boolean => codeOf(error) === `ERR_MEMOKIT_${cause}`;
+
+export const isTimeout = (error: unknown): boolean => (error as Error | undefined)?.name === 'TimeoutError';
+
+export const messageOf = (error: unknown): string => String((error as Error | undefined)?.message ?? error);
+
+export const ignore = (): void => {};

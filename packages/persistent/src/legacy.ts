@@ -1,0 +1,76 @@
+// The entries of persistent-memoize 0.0.3, which are read and never written.
+import { stableKey } from '@memokit/keys';
+import { discard } from './bodies';
+import { ByteReader } from './byte-reader';
+import { hexOf } from './hash';
+import type { Reading } from './reading';
+import type { Request } from './run';
+import type { Settings } from './settings';
+import type { Body } from './store';
+import { within } from './within';
+
+export type Legacy = ReturnType<typeof createLegacy>;
+
+/** Its keys confuse whatever is not JSON data with something that is, so such calls are computed anew. */
+function jsonKeyOf({ args }: Request): string | undefined {
+  try {
+    const text = stableKey(...args);
+    JSON.parse(text);
+    return text;
+  } catch {
+    return undefined;
+  }
+}
+
+async function parse(body: Body, timeout: number): Promise<{ createdAt: number; value: unknown } | undefined> {
+  const reader = new ByteReader(body, timeout);
+  try {
+    let head = await reader.peek(1);
+    while (head && head.length < 200 && !head.includes('\n\n')) head = await reader.peek(head.length + 1);
+    const match = /^\{"createdAt":"([^"]+)","type":"(json|buffer)"\}\n\n/.exec(head?.toString('latin1', 0, 200) ?? '');
+    const createdAt = Date.parse(match?.[1] ?? '');
+    // A stream entry may be cut at 64 KiB with no sign of it.
+    if (!match || Number.isNaN(createdAt)) return;
+    reader.take(match[0].length);
+    const parts = [];
+    for (let part; (part = await reader.peek(1));) parts.push(reader.take(part.length));
+    const bytes = Buffer.concat(parts);
+    return { createdAt, value: match[2] === 'json' ? JSON.parse(bytes.toString()) : bytes };
+  } catch (error) {
+    if (!(error instanceof SyntaxError)) throw error;
+  } finally {
+    reader.close();
+  }
+}
+
+export function createLegacy({ store, names, namespace, timeout, name, version }: Settings, { get }: Reading) {
+  // Without npm's variables, it did not look for a package.json.
+  const unnamed = [
+    name ?? process.env.npm_package_name ?? 'unknown_npm_package_name',
+    version === undefined ? (process.env.npm_package_version ?? 'unknown_npm_package_version') : version,
+    ...names.slice(2),
+  ];
+  const prefixes = new Set([names, unnamed].map((parts) => ['persistent-memoize', ...parts, ''].join('/')));
+  const markOf = (request?: Request) => (request ? `${request.key}.retired` : `${namespace.prefix}retired`);
+
+  async function isMarked(request?: Request): Promise<boolean> {
+    const body = await get(markOf(request));
+    await discard(body);
+    return !!body;
+  }
+
+  return {
+    async read(request: Request) {
+      const text = jsonKeyOf(request);
+      for (const prefix of text ? prefixes : []) {
+        const body = await get(prefix + hexOf('sha1', text!));
+        const entry = body && (await parse(body, timeout));
+        if (entry) return (await isMarked(request)) || (await isMarked()) ? undefined : entry;
+      }
+    },
+
+    /** Old entries stay in place, so a mark must keep one that is invalidated, or all, from coming back. */
+    retire: (request?: Request) =>
+      within(timeout, 'A write to the store', store.set(markOf(request), Buffer.from('1'))),
+  };
+}

@@ -1,0 +1,47 @@
+// Where entries live. Stored entries are found by these texts: they must never change.
+import { hexOf } from './hash';
+
+/** Four segments of this length keep a key within the 255 characters of the narrowest store. */
+const MAX_SEGMENT = 44;
+const WINDOWS_DEVICE = /^(con|prn|aux|nul|com\d|lpt\d)(\.|$)/;
+
+function escapeCharacter(character: string): string {
+  if (/[A-Z]/.test(character)) return `!${character.toLowerCase()}`;
+  const code = character.charCodeAt(0);
+  return code < 256 ? `%${code.toString(16).padStart(2, '0')}` : `%u${code.toString(16).padStart(4, '0')}`;
+}
+
+/** A name that is legal on any disk, and apart from every other even where case is ignored. */
+export function segmentOf(name: string): string {
+  const escaped = name
+    .replace(/[^a-z0-9._-]|^\.|\.$/g, escapeCharacter)
+    .replace(WINDOWS_DEVICE, (device) => escapeCharacter(device[0]!) + device.slice(1));
+  if (escaped.length <= MAX_SEGMENT) return escaped;
+  return `${escaped.slice(0, MAX_SEGMENT - 25)}~${hexOf('sha256', escaped).slice(0, 24)}`;
+}
+
+/** The application's name and version, then the function's. */
+export type Names = readonly [string, string | null, string, string | null];
+
+export interface Location {
+  /** The key in the store. */
+  readonly key: string;
+  /** The SHA-256 of the full key, in hexadecimal. It tells calls apart whatever becomes of SHA-1. */
+  readonly digest: string;
+}
+
+export type Namespace = ReturnType<typeof createNamespace>;
+
+export function createNamespace(names: Names) {
+  const prefix = `memokit/${names.flatMap((name) => (name === null ? [] : `${segmentOf(name)}/`)).join('')}`;
+  const fullPrefix = JSON.stringify(names);
+  return {
+    prefix,
+    locate: (keyText: string): Location => ({
+      key: prefix + hexOf('sha1', keyText),
+      digest: hexOf('sha256', fullPrefix + keyText),
+    }),
+    /** With a version left out, another function's entries can lie deeper under the same prefix. */
+    owns: (key: string) => key.startsWith(prefix) && /^[0-9a-f]{40}$/.test(key.slice(prefix.length)),
+  };
+}

@@ -1,0 +1,30 @@
+import { warn } from './warnings';
+
+interface Holder {
+  readonly prefix: string;
+  readonly fn: WeakRef<object>;
+  readonly folder: string | undefined;
+}
+
+let holders: Map<string, Set<Holder>> | undefined;
+let finalizer: FinalizationRegistry<Holder> | undefined;
+
+function forget(holder: Holder): void {
+  const namesakes = holders!.get(holder.prefix)!;
+  namesakes.delete(holder);
+  if (namesakes.size === 0) holders!.delete(holder.prefix);
+}
+
+/** Warns if another live function has the same names. Any two stores may be one place, but for two folders. */
+export function claimName(prefix: string, fn: object, folder: string | undefined): void {
+  const namesakes = (holders ??= new Map<string, Set<Holder>>()).get(prefix) ?? new Set();
+  const others = [...namesakes].flatMap((other) =>
+    folder && other.folder && folder !== other.folder ? [] : (other.fn.deref() ?? []),
+  );
+  if (others.includes(fn)) return;
+  if (others.length > 0)
+    warn(`Two functions are persisted as ${prefix}. On one store they get each other's results: rename one.`);
+  const holder = { prefix, fn: new WeakRef(fn), folder };
+  holders.set(prefix, namesakes.add(holder));
+  (finalizer ??= new FinalizationRegistry(forget)).register(fn, holder);
+}

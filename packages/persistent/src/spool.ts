@@ -1,0 +1,47 @@
+import { randomUUID } from 'node:crypto';
+import { open, unlink, type FileHandle } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { ignore } from './errors';
+
+async function openNameless(): Promise<FileHandle> {
+  const path = join(tmpdir(), `memokit-${randomUUID()}`);
+  const file = await open(path, 'wx+', 0o600);
+  // The system then removes it when it is closed, even by a crash.
+  await unlink(path).catch(ignore);
+  return file;
+}
+
+/** Parks chunks in a temporary file, made on first use, for a reader that is far behind. */
+export class Spool {
+  private file: Promise<FileHandle> | undefined;
+  private size = 0;
+
+  /** Gives a way to get the chunk back. One that is neither bytes nor text, or cannot be written, stays in memory. */
+  async park(chunk: unknown): Promise<() => unknown> {
+    const bytes = typeof chunk === 'string' ? Buffer.from(chunk, 'utf16le') : chunk;
+    if (!(bytes instanceof Uint8Array)) return holding(chunk);
+    try {
+      const file = await (this.file ??= openNameless());
+      const { bytesWritten } = await file.write(bytes, 0, bytes.length, this.size);
+      if (bytesWritten < bytes.length) return holding(chunk);
+      const form = bytes !== chunk ? 'text' : Buffer.isBuffer(chunk) ? 'buffer' : 'bytes';
+      return reading(file, (this.size += bytes.length) - bytes.length, bytes.length, form);
+    } catch {
+      return holding(chunk);
+    }
+  }
+
+  close(): void {
+    this.file?.then((file) => file.close()).catch(ignore);
+  }
+}
+
+// These two are made apart from `park`, so that the second cannot hold the chunk.
+export const holding = (chunk: unknown) => () => chunk;
+
+const reading = (file: FileHandle, position: number, length: number, form: string) => async () => {
+  const { buffer, bytesRead } = await file.read(Buffer.allocUnsafeSlow(length), 0, length, position);
+  if (bytesRead < length) throw new Error('A part of the stream was lost from its temporary file');
+  return form === 'text' ? buffer.toString('utf16le') : form === 'buffer' ? buffer : new Uint8Array(buffer.buffer);
+};

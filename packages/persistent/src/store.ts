@@ -1,0 +1,58 @@
+/** Stored bytes, whole or as they arrive. An iterable is always read from, and may be left early. */
+export type Body = Uint8Array | AsyncIterable<Uint8Array>;
+
+/**
+ * Keeps bytes under keys, outside the process. memokit checks what it reads, times the calls out and reports
+ * what they throw. A key is a path of ASCII segments, of at most 250 characters.
+ */
+export interface Store {
+  /** The bytes, or `undefined` if there are none. Any other trouble rejects. */
+  get(key: string): Promise<Body | undefined>;
+  /** Replaces the bytes. After `ttl`, a whole number of milliseconds over 0, the store may drop them. */
+  set(key: string, bytes: Uint8Array, ttl?: number): Promise<void>;
+  /** Succeeds also if there is nothing to delete. */
+  delete(key: string): Promise<void>;
+  /** As `set`; if `chunks` throws, it rejects and stores nothing. Without it, streams are buffered for `set`. */
+  setStream?(key: string, chunks: AsyncIterable<Uint8Array>, ttl?: number): Promise<void>;
+  /** The keys directly under a prefix that ends in `/`; deeper ones may be among them. Needed by `clear` and `prune`. */
+  list?(prefix: string): AsyncIterable<Listed>;
+  /** Removes what unfinished writes left under a prefix: those that are abandoned, or `all`. */
+  sweep?(prefix: string, all: boolean): Promise<void>;
+  /** Needed for one computation across processes. */
+  readonly locks?: Locks | undefined;
+  /** The largest entry, for a store without `setStream`. Default: 32 MiB. */
+  readonly maxBytes?: number | undefined;
+  /** The default of `storeTimeout`, for a store that is slow by nature. */
+  readonly timeout?: number | undefined;
+}
+
+/** A key, and the number of bytes under it. */
+export interface Listed {
+  key: string;
+  size: number;
+}
+
+/** Who holds a lock. Both parts are hexadecimal. */
+export interface Claim {
+  owner: string;
+  /** Stays the same from when a lock is made until it is removed, whoever takes it over. */
+  term: string;
+}
+
+/** Locks with leases, in a namespace apart from the entries. */
+export interface Locks {
+  /**
+   * In one atomic step: makes the lock from `claim` if there is none; or, if it is `claim.owner`'s or its lease
+   * has run out, gives it to that owner and keeps its term. Either starts a new lease. Gives the lock as it then is.
+   */
+  acquire(key: string, claim: Claim, leaseMs: number): Promise<Claim>;
+  /** Removes the lock if it is `owner`'s or, without one, whoever's it is. */
+  release(key: string, owner?: string): Promise<void>;
+  /** Removes every lock directly under a prefix that ends in `/`. */
+  releaseAll(prefix: string): Promise<void>;
+}
+
+export const hasMethods = (value: unknown, ...names: string[]): boolean =>
+  names.every((name) => typeof (Object(value) as Record<string, unknown>)[name] === 'function');
+
+export const isStore = (value: unknown): value is Store => hasMethods(value, 'get', 'set', 'delete');

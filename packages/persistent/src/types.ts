@@ -1,0 +1,69 @@
+import type { FreshnessOptions, Promised } from '@memokit/async';
+import type { AnyFunction, Args, CacheRecipe } from '@memokit/core';
+import type { BlobStore } from './blob-store';
+import type { Codec } from './codec';
+import type { Store } from './store';
+
+type Value<F extends AnyFunction> = Awaited<ReturnType<F>>;
+
+/** The options that can be set for all functions, and for each. */
+export interface SharedOptions<A extends Args, V, This = unknown> extends FreshnessOptions<A, V> {
+  /** Run the function on every call, and leave the store alone. Default: `false`. */
+  disable?: boolean;
+  /** One value that stands for the arguments, and goes through `stableKey`. Default: the arguments themselves. */
+  key?: (this: This, ...args: A) => unknown;
+  /** A bounded cache in front of the store, such as `lruCache({ max })`. Default: none. */
+  memory?: CacheRecipe<A, V>;
+  /** Milliseconds for which `memory` serves a value without asking the store. Default: `1000`. */
+  memoryMaxAge?: number;
+  /** Replaces the default encoding of values. */
+  codec?: Codec;
+  /** The store whose locks to use. Default: the store itself. */
+  lock?: Store;
+  /** Milliseconds after which a lock that is not renewed is taken over. Default: `10_000`. */
+  lockLease?: number;
+  /** Milliseconds to wait for another process before computing anyway. Default: `300_000`. */
+  lockWait?: number;
+  /** Milliseconds after which a call to the store counts as failed. Default: `2000`, or the store's own. */
+  storeTimeout?: number;
+}
+
+/** The options of `initMemoize`. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- these callbacks serve functions of any type
+export interface InitOptions extends SharedOptions<any[], any> {
+  /** The application's name. Default: `npm_package_name`, else that in the nearest package.json. */
+  name?: string;
+  /** Its version, or `null` for entries that outlast versions. Default: found as `name` is. */
+  version?: string | null;
+  /** For a blob store that chooses its own keys: where to keep them. */
+  index?: Store | BlobStore;
+  /** On a miss, carry over the JSON or Buffer entry that persistent-memoize 0.0.3 left. Default: `false`. */
+  readLegacy?: boolean;
+}
+
+/** The options of `persist`. */
+export interface PersistOptions<F extends AnyFunction>
+  extends SharedOptions<Parameters<F>, Value<F>, ThisParameterType<F>>, Pick<InitOptions, 'readLegacy'> {
+  /** Change it when the function's results change. `null` leaves it out. Default: `'latest'`. */
+  version?: string | null;
+}
+
+/** What a persisted function can be asked to do. Each rejects if the store fails, or cannot do it. */
+export interface PersistentControls<F extends AnyFunction> {
+  /** Forgets the entry for these arguments, and tells whether there was one. */
+  delete(...args: Parameters<F>): Promise<boolean>;
+  /** Whether the store has an entry for these arguments that would be served at once. */
+  has(...args: Parameters<F>): Promise<boolean>;
+  /** Computes and stores anew. Other callers get the old value meanwhile, and still do if this fails. */
+  refresh(...args: Parameters<F>): Promise<Value<F>>;
+  /** Forgets every entry of this function and version. */
+  clear(): Promise<void>;
+  /** Removes its expired and damaged entries, then the oldest until `maxBytes` are left. Tells how many went. */
+  prune(options?: { maxBytes?: number }): Promise<number>;
+}
+
+/** `F`, always returning a promise, with the controls. */
+export type Persisted<F extends AnyFunction> = Promised<F> & PersistentControls<F>;
+
+/** Memoizes `fn` in the store, under a name that no other function has. */
+export type Persist = <F extends AnyFunction>(fn: F, name: string, options?: PersistOptions<F>) => Persisted<F>;

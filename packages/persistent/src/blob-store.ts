@@ -1,5 +1,5 @@
-import { PassThrough, type Readable, type Writable } from 'node:stream';
-import { chunksOf } from './bodies';
+import type { Readable, Writable } from 'node:stream';
+import { chunksOf, chunksOfOld } from './bodies';
 import { failure, ignore } from './errors';
 import { indexedStore } from './indexed-store';
 import { hasMethods, type Body, type Store } from './store';
@@ -27,18 +27,6 @@ const ask = <T>(call: (done: (error?: unknown, result?: T) => void) => unknown) 
   new Promise<T | undefined>((resolve, reject) => call((error, result) => (error ? reject(error) : resolve(result))));
 
 const named = (key: string) => ({ key, name: key });
-
-/** Its streams may be older than async iteration. */
-async function* read(blobs: BlobStore, key: string): AsyncGenerator<Uint8Array> {
-  const source = blobs.createReadStream(named(key)) as Readable;
-  const chunks = new PassThrough();
-  source.on('error', (error) => chunks.destroy(error)).pipe(chunks);
-  try {
-    yield* chunks;
-  } finally {
-    source.destroy?.();
-  }
-}
 
 /** Gives the key that the blob got. Only the callback says that it is stored; `finish` does not. */
 async function write(blobs: BlobStore, key: string, body: Body): Promise<string> {
@@ -68,7 +56,8 @@ function contentsOf(blobs: BlobStore) {
   return {
     add: (key: string, body: Body) => write(blobs, key, body),
     // There is no standard error for a missing blob, so both ask first.
-    get: async (key: string) => ((await exists(key)) ? read(blobs, key) : undefined),
+    get: async (key: string) =>
+      (await exists(key)) ? chunksOfOld(() => blobs.createReadStream(named(key)) as Readable) : undefined,
     async remove(key: string): Promise<void> {
       if (await exists(key)) await ask((done) => blobs.remove(named(key), done));
     },

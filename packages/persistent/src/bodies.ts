@@ -1,3 +1,4 @@
+import { PassThrough, type Readable } from 'node:stream';
 import { failure } from './errors';
 import type { Body, Store } from './store';
 
@@ -11,6 +12,18 @@ export const asBuffer = (bytes: Uint8Array): Buffer =>
 export async function* chunksOf(body: Body): AsyncGenerator<Uint8Array> {
   if (isWhole(body)) yield body;
   else yield* body;
+}
+
+/** The chunks of a stream that may be older than async iteration. It is opened on the first read. */
+export async function* chunksOfOld(open: () => Readable): AsyncGenerator<Uint8Array> {
+  const source = open();
+  const chunks = new PassThrough();
+  source.on('error', (error) => chunks.destroy(error)).pipe(chunks);
+  try {
+    yield* chunks;
+  } finally {
+    source.destroy?.();
+  }
 }
 
 export async function collect(body: Body, maxBytes = Infinity): Promise<Buffer> {

@@ -1,5 +1,5 @@
 export { asStore, type BlobStore } from './blob-store';
-export { asBuffer, chunksOf, collect } from './bodies';
+export { asBuffer, chunksOf, chunksOfOld, collect } from './bodies';
 export type { Codec } from './codec';
 export { codeOf, ignore } from './errors';
 export { fileStore } from './file-store';

@@ -1,4 +1,4 @@
-import type { Rule } from '@memokit/core';
+import { check, checkOptions, type Rule, type Rules } from '@memokit/core';
 
 /** The options of a store that holds a whole entry in memory. */
 export interface BufferingOptions {
@@ -10,3 +10,9 @@ export const aText: Rule = ['a string', (value) => typeof value === 'string'];
 
 /** The default `storeTimeout` across the internet, which leaves an SDK time for its own retries. */
 export const CLOUD_TIMEOUT = 15_000;
+
+/** Checks options of which some must be given. */
+export function checkRequired(options: object, required: Rules, optional: Rules = {}): void {
+  checkOptions(options, { ...required, ...optional });
+  for (const [name, rule] of Object.entries(required)) check(name, Reflect.get(options, name), rule);
+}

@@ -1,5 +1,14 @@
 // Opens a store of the built package from a plain description, in a test or in a process that it starts.
+const { once } = require('node:events');
 const { join } = require('node:path');
+
+// No SDK may look for a cloud's metadata server.
+process.env.AWS_EC2_METADATA_DISABLED = 'true';
+process.env.METADATA_SERVER_DETECTION = 'none';
+process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = 'true';
+// The built package must find its optional peers, which are installed here and not at the root.
+process.env.NODE_PATH = join(__dirname, '../../node_modules');
+require('node:module')._initPaths();
 
 const kit = (entry) => require(`../../../../dist/${entry}.cjs`);
 const quiet = (client) => client.on('error', () => {});
@@ -25,6 +34,47 @@ const openers = {
   keyv() {
     const client = new (require('keyv').Keyv)();
     return { store: kit('stores/keyv').keyvStore(client), client };
+  },
+  s3({ port, bucket = 'cache', prefix }) {
+    const credentials = { accessKeyId: 'test', secretAccessKey: 'test' };
+    const settings = { endpoint: `http://127.0.0.1:${port}`, region: 'us-east-1', forcePathStyle: true, credentials };
+    const client = new (require('@aws-sdk/client-s3').S3)(settings);
+    return { store: kit('stores/s3').s3Store({ client, bucket, prefix }), client, close: () => client.destroy() };
+  },
+  gcs({ port, bucket = 'cache', options }) {
+    const credentials = { client_email: 'test@localhost', private_key: 'none' };
+    const settings = { apiEndpoint: `http://127.0.0.1:${port}`, projectId: 'test', credentials };
+    return {
+      store: kit('stores/gcs').gcsStore(
+        new (require('@google-cloud/storage').Storage)(settings).bucket(bucket),
+        options,
+      ),
+    };
+  },
+  drive({ port, folderId }) {
+    const { auth, drive } = require('@googleapis/drive');
+    const user = new auth.OAuth2();
+    user.setCredentials({ access_token: 'valid-token' });
+    const rootUrl = `http://127.0.0.1:${port}/`;
+    // Should the SDK ever aim past the local server, the test fails before anything is sent.
+    const request = user.request.bind(user);
+    user.request = (options) =>
+      String(options.url).startsWith(rootUrl)
+        ? request(options)
+        : Promise.reject(new Error(`Not local: ${options.url}`));
+    const client = drive({ version: 'v3', auth: user, rootUrl });
+    return { store: kit('stores/drive').driveStore({ drive: client, folderId }), client };
+  },
+  async torrent({ folder, torrentPort, options }) {
+    const off = { dht: false, tracker: false, lsd: false, utp: false, webSeeds: false };
+    const client = new (require('webtorrent'))({ ...off, torrentPort });
+    await once(client, 'listening');
+    const store = kit('stores/torrent').torrentStore({
+      client,
+      index: kit('persistent').fileStore(folder),
+      ...options,
+    });
+    return { store, client, close: () => client.destroyed || new Promise((resolve) => client.destroy(resolve)) };
   },
   'abstract-blob-store': () => ({ store: require('abstract-blob-store')() }),
   'fs-blob-store': ({ folder }) => ({ store: require('fs-blob-store')(folder) }),

@@ -1,7 +1,7 @@
 import { chownSync, existsSync, readdirSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { output, start, stop, temporaryFolder } from '../../../../test/support/processes';
+import { output, start, startServer, stop, temporaryFolder } from '../../../../test/support/processes';
 import { describeWith, findProgram, freePort } from '../../../../test/support/tools';
 
 const DEBIAN = '/usr/lib/postgresql';
@@ -45,4 +45,12 @@ export async function startPostgres() {
   await output(initdb, ['-D', folder, '-U', 'test', '-A', 'trust', '-E', 'UTF8', '--no-sync'], options);
   const args = ['-D', folder, '-h', '127.0.0.1', '-p', port, '-k', '', '-F'];
   return { port, ...(await serve(join(dirname(realpathSync(initdb)), 'postgres'), args, options, 'SIGINT')) };
+}
+
+/** A stand-in for a cloud service. `refuse` has it answer the next requests with an error. */
+export async function startCloud(kind) {
+  const { url } = await startServer(join(__dirname, 'cloud-server.mjs'), [kind]);
+  const refuse = (status, body, times = 1) =>
+    fetch(`${url}/refuse`, { method: 'POST', body: JSON.stringify({ status, body, times }) });
+  return { port: Number(new URL(url).port), url, refuse };
 }

@@ -11,8 +11,12 @@ const newName = () => randomUUID().slice(0, 8);
 /**
  * What every store must do. `specOf` describes it to `openStore`; the rest says where it differs from a store
  * that lists, takes streams of any size, is shared between processes, and is a `Store` rather than a blob store.
+ * `secondOf` adds what a second process needs to find the first.
  */
-export function storeSuite(specOf, { lists = true, buffers = false, isShared = true, isBlobStore = false } = {}) {
+export function storeSuite(
+  specOf,
+  { lists = true, buffers = false, isShared = true, isBlobStore = false, secondOf = () => ({}) } = {},
+) {
   let opened, errors;
   beforeAll(async () => (opened = await openStore(specOf())));
   afterAll(closeStores);
@@ -142,6 +146,6 @@ export function storeSuite(specOf, { lists = true, buffers = false, isShared = t
     const f = make(() => new Map([['from', 'the first']]));
     await f({ a: 1, b: 2 });
     const body = `const f = init()(() => new Map(), '${f.id}'); console.log((await f({ b: 2, a: 1 })).get('from'));`;
-    expect(await startUser(specOf(), body).nextLine()).toBe('the first');
+    expect(await startUser({ ...specOf(), ...secondOf(opened) }, body).nextLine()).toBe('the first');
   });
 }

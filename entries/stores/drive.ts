@@ -1,0 +1,1 @@
+export { driveStore, type DriveOptions } from '@memokit/stores';

@@ -1,0 +1,1 @@
+export { gcsStore, type GcsOptions } from '@memokit/stores';

@@ -1,0 +1,1 @@
+export { s3Store, type S3Options } from '@memokit/stores';

@@ -1,0 +1,1 @@
+export { torrentStore, type TorrentOptions } from '@memokit/stores';

@@ -1,0 +1,59 @@
+import { Readable } from 'node:stream';
+import type { S3Client } from '@aws-sdk/client-s3';
+import type { Rule } from '@memokit/core';
+import { aName, hasMethods, type Store } from '@memokit/persistent';
+import { aText, checkRequired, CLOUD_TIMEOUT } from './options';
+
+/** The options of `s3Store`. */
+export interface S3Options {
+  /** An `S3Client` of AWS SDK 3. */
+  client: { send(...args: never[]): unknown };
+  bucket: string;
+  /** Put before every key, as it is. Default: none. */
+  prefix?: string;
+}
+
+// The SDK is an optional peer, so it is loaded on first use.
+const sdk = () => import('@aws-sdk/client-s3');
+
+function unlessMissing(error: Error): undefined {
+  if (error.name === 'AccessDenied') error.message += ' (without s3:ListBucket, S3 says this of a missing key too)';
+  if (error.name !== 'NoSuchKey') throw error;
+}
+
+/** Keeps entries in an S3 bucket. It needs @aws-sdk/client-s3, and for streams @aws-sdk/lib-storage. */
+export function s3Store(options: S3Options): Store {
+  const aClient: Rule = ['an S3Client of AWS SDK 3', (value) => hasMethods(value, 'send')];
+  checkRequired(options, { client: aClient, bucket: aName }, { prefix: aText });
+  const { bucket: Bucket, prefix = '' } = options;
+  const client = options.client as S3Client;
+  const at = (key: string) => ({ Bucket, Key: prefix + key });
+
+  return {
+    async get(key) {
+      const object = await client.send(new (await sdk()).GetObjectCommand(at(key))).catch(unlessMissing);
+      return object?.Body as Readable | undefined;
+    },
+    async set(key, bytes) {
+      await client.send(new (await sdk()).PutObjectCommand({ ...at(key), Body: bytes }));
+    },
+    async setStream(key, chunks) {
+      const { Upload } = await import('@aws-sdk/lib-storage');
+      // It sends parts of 5 MiB, and aborts the upload if a part or the stream fails.
+      await new Upload({ client, params: { ...at(key), Body: Readable.from(chunks, { objectMode: false }) } }).done();
+    },
+    async delete(key) {
+      await client.send(new (await sdk()).DeleteObjectCommand(at(key)));
+    },
+    async *list(start) {
+      const { ListObjectsV2Command } = await sdk();
+      let ContinuationToken: string | undefined;
+      do {
+        const page = await client.send(new ListObjectsV2Command({ Bucket, Prefix: prefix + start, ContinuationToken }));
+        for (const { Key, Size } of page.Contents ?? []) yield { key: Key!.slice(prefix.length), size: Size ?? 0 };
+        ContinuationToken = page.NextContinuationToken;
+      } while (ContinuationToken);
+    },
+    timeout: CLOUD_TIMEOUT,
+  };
+}

@@ -21,11 +21,12 @@ const layerRules = LAYERS.map((layer, i) => ({
 }));
 
 export default [
-  { ignores: ['dist', '.build', 'coverage'] },
+  { ignores: ['dist', '.build', '.cache', 'coverage'] },
   js.configs.recommended,
   ...tseslint.configs.recommended,
   { languageOptions: { globals: globals.node } },
   { files: ['**/test/**'], languageOptions: { globals: globals.jest } },
+  { files: ['**/*.jsx'], languageOptions: { globals: globals.browser } },
   { files: ['**/*.cjs', '**/*.cts'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   ...layerRules,
 ];

@@ -2,7 +2,7 @@ import type { Config } from 'jest';
 
 const config: Config = {
   testMatch: ['<rootDir>/{packages/*/,examples/,}test/**/*.test.ts'],
-  modulePathIgnorePatterns: ['<rootDir>/.build', '<rootDir>/bench'],
+  modulePathIgnorePatterns: ['<rootDir>/.build', '<rootDir>/bench', '<rootDir>/.ci'],
   moduleNameMapper: { '^@memokit/(\\w+)$': '<rootDir>/packages/$1/src/index.ts' },
   // Tests are transpiled, not type-checked; the tests of the published types run the compiler themselves.
   transform: { '\\.[jt]s$': ['ts-jest', { tsconfig: '<rootDir>/test/tsconfig.json' }] },

@@ -1,6 +1,8 @@
 // npm start [-- path]: the main uses of memokit, on the text files under a path (by default, this checkout).
-import { resolve } from 'node:path';
-import { memoizeLru, memoizeOne, memoizeWeak } from 'memokit';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { lruCache, memoizeLru, memoizeOne, memoizeWeak } from 'memokit';
+import { inspect } from 'memokit/inspect';
 import { readDocuments } from './tour/documents.mjs';
 import { compare } from './tour/compare.mjs';
 import { showTwoRuns } from './tour/two-runs.mjs';
@@ -40,3 +42,11 @@ compare('memoizeWeak: word counts by document object, for ranking 12 queries', c
 );
 
 showTwoRuns();
+
+const inspected = inspect(closestCommonWord, { cache: lruCache({ max: 50 }), verify: 0.01 });
+spellCheck(inspected);
+const report = inspected.report();
+const page = resolve('.cache/report.html');
+mkdirSync(dirname(page), { recursive: true });
+writeFileSync(page, report.toHTML());
+console.log(`memokit/inspect: the spelling check with a guessed bound of 50, also as a page at ${page}\n${report}`);

@@ -1,27 +1,15 @@
-import { cpSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { buildSync, transformSync } from 'esbuild';
-import { projectWith } from './support/packed';
-import { node, output, ROOT, temporaryFolder } from './support/processes';
+import { copyOfSources, projectWith, projectWithTarball } from './support/packed';
+import { node, ROOT } from './support/processes';
 
 const manifest = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
 const entries = Object.keys(manifest.exports)
   .filter((path) => !path.endsWith('.json'))
   .map((path) => join('memokit', path));
 const USE = 'const f = memoizeOne((n) => [n]), g = memoizeLru(f, 1); console.log(f(1) === f(1), g(2) === g(2));';
-
-// Both installs start from a copy of the sources, so that packing builds them as it does for a user.
-let repository;
-beforeAll(async () => {
-  repository = temporaryFolder();
-  const files = await output('git', ['ls-files', '--cached', '--others', '--exclude-standard', '--deduplicate']);
-  const deleted = (await output('git', ['ls-files', '--deleted'])).split('\n');
-  for (const file of files.split('\n')) if (!deleted.includes(file)) cpSync(join(ROOT, file), join(repository, file));
-  const identity = ['-c', 'user.name=test', '-c', 'user.email=test@localhost', '-c', 'commit.gpgsign=false'];
-  for (const args of [['init'], ['add', '.'], [...identity, 'commit', '-m', 'test']])
-    await output('git', args, { cwd: repository });
-});
 
 describe('installed from the tarball', () => {
   let project;
@@ -31,10 +19,7 @@ describe('installed from the tarball', () => {
   };
 
   beforeAll(async () => {
-    symlinkSync(join(ROOT, 'node_modules'), join(repository, 'node_modules'), 'junction');
-    const folder = temporaryFolder();
-    await output('npm', ['pack', '--pack-destination', folder], { cwd: repository });
-    project = await projectWith(join(folder, `memokit-${manifest.version}.tgz`));
+    project = await projectWithTarball();
   }, 180_000);
 
   test('brings only its declared dependencies', () => {
@@ -118,7 +103,7 @@ describe('installed from the tarball', () => {
 (process.env.CI ? test : test.skip)(
   'installs from a git URL (in CI)',
   async () => {
-    const project = await projectWith(`git+${pathToFileURL(repository)}`);
+    const project = await projectWith(`git+${pathToFileURL(await copyOfSources())}`);
     const source = `const { memoizeOne, memoizeLru } = require('memokit'); ${USE}`;
     expect(await node(['-e', source], { cwd: project })).toBe('true true');
   },

@@ -1,6 +1,8 @@
 import { LRUCache } from 'lru-cache';
 import { externalCache, lruCache, memoize, s3FifoCache } from '../../dist/index.js';
-import { figure, table } from '../harness.mjs';
+import { inspect } from '../../dist/inspect.js';
+import { figure, isolated, table } from '../harness.mjs';
+import { bytesInUse } from '../timing.mjs';
 import { readTraces } from '../traces.mjs';
 
 function hits(cache, keys) {
@@ -10,7 +12,27 @@ function hits(cache, keys) {
   return keys.length - misses;
 }
 
-export function run({ traces, write }) {
+/** Nanoseconds a call and MiB for an inspected function, over three times as many keys as it tracks. */
+export function measureInspect(type, verify) {
+  const before = bytesInUse();
+  const f = inspect(() => 1, { cache: lruCache({ max: 1 }), verify });
+  const start = performance.now();
+  for (let id = 0; id < 300_000; id++) f(type === 'object' ? { id } : id);
+  return [(performance.now() - start) / 0.3, (bytesInUse() - before) / 2 ** 20, f.report().calls];
+}
+
+export async function run({ traces, write }) {
+  const costs = [];
+  for (const [type, verify] of [
+    ['number', 0],
+    ['object', 0],
+    ['object', 0.1],
+  ]) {
+    const [time, size] = await isolated(import.meta.url, 'measureInspect', type, verify);
+    costs.push([`1 × ${type}${verify ? ', verify' : ''}`, figure(time), figure(size)]);
+  }
+  write(`## The cost of inspecting\n\n${table(['arguments', 'a miss', 'MiB at 100,000 tracked keys'], costs)}`);
+
   if (!traces) return write('## Hit rates\n\nSkipped: give a folder of traces with `--traces`.');
   const rows = [];
   for (const { name, keys, max } of readTraces(traces)) {
@@ -20,16 +42,19 @@ export function run({ traces, write }) {
       externalCache(() => new LRUCache({ max })),
       keys,
     );
+    const inspected = inspect(() => 1, { cache: lruCache({ max: 1 }) });
+    for (const key of keys) inspected(key);
     rows.push([
       name,
       figure(max),
       lru.toLocaleString('en-US'),
       peer.toLocaleString('en-US'),
       percent(lru),
+      (100 * inspected.report().hitRateAt(max)).toFixed(1),
       percent(hits(s3FifoCache({ max }), keys)),
     ]);
   }
   write(
-    `## Hit rates\n\n${table(['trace', 'max', '`lruCache` hits', 'lru-cache hits', '`lruCache` %', '`s3FifoCache` %'], rows)}`,
+    `## Hit rates\n\n${table(['trace', 'max', '`lruCache` hits', 'lru-cache hits', '`lruCache` %', '`hitRateAt` %', '`s3FifoCache` %'], rows)}`,
   );
 }

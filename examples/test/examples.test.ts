@@ -28,6 +28,7 @@ describe('the tour', () => {
     expect(printed).toMatch(
       /first: (837799 takes 524 steps, found at \S+) computed.*\n {2}second: \1 read from the store/,
     );
+    expect(printed).toMatch(/Advice: Entries are evicted.*\n {2}Options: \{ cache: lruCache\(\{ max: \d+ \}\) \}$/);
   });
 
   test('reads a path that it is given, and names what is wrong with one', async () => {

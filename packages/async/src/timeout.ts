@@ -1,5 +1,5 @@
 /** A longer delay overflows `setTimeout`, which then fires at once. */
-const LONGEST_DELAY = 2 ** 31 - 1;
+const LONGEST_DELAY = 0x7fffffff;
 
 /** Calls `onTimeout` with a `TimeoutError` after `ms`, unless the returned function is called first. */
 export function startTimeout(ms: number, what: string, onTimeout: (error: Error) => void): () => void {

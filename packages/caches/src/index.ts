@@ -1,9 +1,11 @@
 export { closureCache } from './closure-cache';
 export { DeadlineQueue, type Queued } from './deadline-queue';
 export { externalCache, type MapLike } from './external-cache';
+export { createIdentities } from './identities';
 export { lastCallCache, lastCallSlot } from './last-call-cache';
 export { checkLru, lruCache, type LruOptions } from './lru-cache';
 export { mapCache } from './map-cache';
+export { keyOf, type Node } from './node';
 export { createRecencyCache } from './recency-cache';
 export { s3FifoCache, type S3FifoOptions } from './s3-fifo-cache';
 export { ttlCache, ttlRecipe, type TtlOptions } from './ttl-cache';

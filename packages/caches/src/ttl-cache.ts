@@ -164,5 +164,6 @@ function createTtlCache(options: Settings, host?: Host): EngineCache {
         return miss.apply(this, args);
       },
     readsArgs: lru.readsArgs ?? typeof maxAge === 'function',
+    maxAge,
   };
 }

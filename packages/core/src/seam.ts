@@ -62,6 +62,9 @@ export interface EngineCache {
   readonly isSilent?: boolean;
   /** Nothing but the cache may hold on to an entry or its arguments. */
   readonly isWeak?: boolean;
+  /** For advice, which must not take either away: entries belong to one request, or live this long. */
+  readonly isScoped?: boolean;
+  readonly maxAge?: unknown;
 }
 
 export type EngineRecipe = (host?: Host) => EngineCache;

@@ -18,7 +18,7 @@ export function requestCache<A extends Args = Args, V = unknown>(
   return asRecipe((host) => {
     const open = () => openCache(cache, { key: host?.key, equals: host?.equals });
     // Opened now, so that what it cannot do is known, and refused, when the function is memoized.
-    const { size, find, readsArgs, isWeak } = open();
+    const { size, find, readsArgs, isWeak, maxAge } = open();
     const caches = new WeakMap<object, EngineCache>();
     const current = () => caches.get(scopes?.getStore() as object);
 
@@ -36,6 +36,8 @@ export function requestCache<A extends Args = Args, V = unknown>(
       find: find && ((test) => current()?.find!(test)),
       readsArgs,
       isWeak,
+      maxAge,
+      isScoped: true,
     };
   });
 }

@@ -1,0 +1,2 @@
+export { inspect } from './inspect';
+export type { InspectOptions, Report } from './types';

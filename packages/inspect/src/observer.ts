@@ -1,0 +1,90 @@
+import { isObject, type Args, type EngineOptions } from '@memokit/core';
+import { combine, type Fingerprints } from './fingerprint';
+import { Trace, type History } from './history';
+import { countDifferences, type Tally } from './tally';
+import type { Misses } from './types';
+
+export type Observer = ReturnType<typeof createObserver>;
+
+/** Follows each key through hits, misses and removals, and counts the cause of each miss. */
+export function createObserver(options: EngineOptions, history: History, tally: Tally, prints: Fingerprints) {
+  const { identityOf, identitiesOf, structureOf } = prints;
+  const ownerOf = (self: unknown) => (options.context === undefined ? identityOf(self) : undefined);
+  const traceOf = (key: Args) => history.byId.get(combine(identitiesOf(key)));
+  const traceFor = (key: Args) => traceOf(key) ?? new Trace(combine(identitiesOf(key)));
+
+  /** Why no LRU of any size would have hit, if there is such a reason. */
+  function obstacleOf(trace: Trace, self: unknown): keyof Misses | undefined {
+    if (trace.era < history.era) return 'invalidated';
+    if (trace.gone && trace.gone !== 'expired') return trace.gone;
+    if (trace.owner !== undefined && trace.owner !== ownerOf(self)) return 'anotherThis';
+  }
+
+  function reset(trace: Trace, owner: number | undefined): void {
+    Object.assign(trace, { owner, gone: undefined, era: history.era, snapshot: undefined });
+  }
+
+  /** `turnedDown` has the keys of the entries that `equals` said no to. */
+  function miss(self: unknown, args: Args, key: Args, turnedDown: Set<number> | undefined) {
+    const parts = identitiesOf(key);
+    const id = combine(parts);
+    const onOpaque = () => void (tally.hasOpaqueArgument = true);
+    let trace = history.byId.get(id);
+    const structure = key.some(isObject) ? combine(key.map((part) => structureOf(part, onOpaque))) : undefined;
+    const twin = trace ? undefined : history.byStructure.get(structure!);
+    // `equals` never saw the twin, whose entry had left. It is taken to be the same call.
+    if (twin && options.equals && !options.key && !turnedDown?.has(twin.id)) history.rename((trace = twin), id);
+
+    let cause: keyof Misses | undefined = twin ? 'newObject' : 'newArguments';
+    if (trace && !turnedDown?.has(id)) {
+      cause = obstacleOf(trace, self);
+      if (!cause) history.countReuse(trace);
+    } else if (twin) {
+      countDifferences(tally.newObjects, parts, twin.parts!, options.key && 'key(...args)');
+    }
+    const own = trace ?? new Trace(id);
+    const hadExpired = own.gone === 'expired';
+    reset(own, ownerOf(self));
+
+    /** Called once the result is stored: only then has a cache swept out the entry that had expired. */
+    const end = (hasThrown: boolean): void => {
+      const isExpired = hadExpired || own.gone === 'expired';
+      if (own.gone === 'expired' || hasThrown) own.gone = hasThrown ? 'failed' : undefined;
+      cause ??= isExpired ? 'expired' : 'evicted';
+      tally.misses[cause]++;
+      tally.show(cause, args);
+      // A call that throws takes no place in an LRU.
+      if (hasThrown) return;
+      own.parts = structure === undefined ? undefined : parts;
+      history.setStructure(own, structure);
+      history.use(own);
+    };
+    return { trace: own, end };
+  }
+
+  return {
+    miss,
+    idOf: (key: Args) => combine(identitiesOf(key)),
+
+    hit(key: Args): Trace {
+      const trace = traceFor(key);
+      tally.countHit(trace.cost, trace.mayBePause);
+      if (trace.slot >= 0) history.countReuse(trace);
+      history.use(trace);
+      return trace;
+    },
+
+    set(key: Args): void {
+      const trace = traceFor(key);
+      reset(trace, undefined);
+      history.use(trace);
+    },
+
+    remove(key: Args, why: 'expired' | 'invalidated'): void {
+      const trace = traceOf(key);
+      if (trace) trace.gone = why;
+    },
+
+    clear: () => void history.era++,
+  };
+}

@@ -1,0 +1,68 @@
+import type { Args } from '@memokit/core';
+import { stableKey } from '@memokit/keys';
+import type { Findings, Misses, Verification } from './types';
+
+const RARE = 0.02;
+const EXAMPLES_PER_CAUSE = 2;
+const EXAMPLE_LENGTH = 120;
+
+function preview(args: Args): string {
+  try {
+    const text = stableKey(...args).slice(1, -1);
+    // Joined anew, as a slice would keep the whole text alive.
+    return [...text.slice(0, EXAMPLE_LENGTH), text.length > EXAMPLE_LENGTH ? '…' : ''].join('');
+  } catch {
+    return args.map((arg) => typeof arg).join();
+  }
+}
+
+/** The counts of one inspected function. */
+export class Tally {
+  hits = 0;
+  private surelySavedMs = 0;
+  private readonly doubtful = { hits: 0, ms: 0 };
+  spentMs = 0;
+  readonly misses: Misses = {
+    ...{ newArguments: 0, newObject: 0, evicted: 0, expired: 0 },
+    ...{ invalidated: 0, anotherThis: 0, failed: 0 },
+  };
+  readonly verification: Verification = {
+    checked: 0,
+    impure: 0,
+    mutatedArgument: 0,
+    mutatedResult: 0,
+    confusedCalls: 0,
+  };
+  readonly newObjects: Record<string, number> = {};
+  readonly mutations: Record<string, number> = {};
+  readonly examples: Findings['examples'] = [];
+  /** Whether an argument was seen that `stableKey` may refuse. */
+  hasOpaqueArgument = false;
+
+  constructor(private readonly showsArguments: boolean | undefined) {}
+
+  countHit(cost: number, mayBePause: boolean): void {
+    this.hits++;
+    if (mayBePause) this.doubtful.hits++;
+    if (mayBePause) this.doubtful.ms += cost;
+    else this.surelySavedMs += cost;
+  }
+
+  /** Pauses are rare, so slow runs that stand behind many hits are the function's own. */
+  get savedMs(): number {
+    return this.surelySavedMs + (this.doubtful.hits > RARE * this.hits ? this.doubtful.ms : 0);
+  }
+
+  show(cause: string, args: Args): void {
+    if (this.showsArguments && this.examples.filter((example) => example.cause === cause).length < EXAMPLES_PER_CAUSE)
+      this.examples.push({ cause, args: preview(args) });
+  }
+}
+
+/** Counts the positions at which two lists of hashes differ. */
+export function countDifferences(counts: Record<string, number>, a: number[], b: number[], name?: string): void {
+  a.forEach((hash, i) => {
+    const position = name ?? `args[${i}]`;
+    if (hash !== b[i]) counts[position] = (counts[position] ?? 0) + 1;
+  });
+}

@@ -1,0 +1,83 @@
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { inspect } from '@memokit/inspect';
+import { chromium } from 'playwright-core';
+import { ROOT, startServer } from './support/processes';
+import { describeWith, findProgram } from './support/tools';
+
+const executablePath = findProgram('chromium') ?? findProgram('chromium-browser');
+const QUIET = [
+  '--disable-gpu',
+  '--disable-quic',
+  '--disable-background-networking',
+  '--disable-component-update',
+  '--disable-sync',
+];
+
+describeWith(
+  executablePath,
+  'Chromium',
+  'Install it with: apt-get install chromium',
+)('in Chromium', () => {
+  let browser, page, problems;
+  beforeAll(async () => {
+    const args = [...QUIET, '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1'];
+    browser = await chromium.launch({ executablePath, args });
+  });
+  afterAll(() => browser.close());
+  beforeEach(async () => {
+    [page, problems] = [await browser.newPage(), []];
+    page.on('pageerror', (error) => problems.push(error.message));
+  });
+  afterEach(() => expect(problems).toEqual([]));
+
+  test('memoizeOne and memoizeWeak keep a React.memo child from re-rendering', async () => {
+    await page.goto((await startServer('examples/react/serve.mjs')).url);
+    // Not memoized, memoizeOne, and memoizeWeak for each of two teams.
+    const renders = async () => (await page.locator('output').allTextContents()).map(Number);
+    for (let i = 0; i < 3; i++) await page.getByText('Render again').click();
+    expect(await renders()).toEqual([4, 1, 1, 1]);
+    await page.getByLabel('Search').fill('ref');
+    expect(await renders()).toEqual([5, 2, 1, 1]);
+    await page.getByText('Add a ticket').click();
+    expect(await renders()).toEqual([6, 3, 2, 1]);
+  });
+
+  test('the built package loads as a plain module, under a policy without unsafe-eval', async () => {
+    const files = {
+      '/': '<script type="module" src="/main.js"></script>',
+      '/index.js': readFileSync(`${ROOT}/dist/index.js`),
+      '/one.js': readFileSync(`${ROOT}/dist/one.js`),
+      '/main.js': `import * as kit from './index.js'; import memoizeOne from './one.js';
+        const make = () => ({}), refusal = await (async () => eval('1'))().catch((error) => error.name);
+        const fns = [memoizeOne(make), kit.memoize(make), kit.memoizeLru(make, 1), kit.memoizeTtl(make, 1e6),
+          kit.memoizeWeak(make), kit.memoizeByArgument(make), kit.memoizeAsync(make, { abortable: true })];
+        document.body.innerHTML = '<output>' + [refusal, ...new Set(fns.map((f) => f(1, make) === f(1, make)))];`,
+    };
+    const server = createServer(({ url }, response) => {
+      const type = url === '/' ? 'text/html' : 'text/javascript';
+      response
+        .writeHead(200, { 'content-type': type, 'content-security-policy': "default-src 'self'" })
+        .end(files[url]);
+    });
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    try {
+      await page.goto(`http://127.0.0.1:${server.address().port}`);
+      expect(await page.locator('output').textContent()).toBe('EvalError,true');
+    } finally {
+      server.close().closeAllConnections();
+    }
+  });
+
+  test("a report's page draws its curve, asks for nothing, and keeps the user's text as text", async () => {
+    const text = '</title><img src=x><script>x</script>&amp;';
+    const f = inspect({ [text]: () => 1 }[text], { showArguments: true });
+    for (let i = 0; i < 30; i++) f(text, i % 5);
+    page.on('request', (request) => problems.push(request.url()));
+    await page.setContent(f.report().toHTML());
+    expect([await page.locator('h1').textContent(), await page.locator('img, script').count()]).toEqual([text, 0]);
+    expect(await page.locator('code').first().textContent()).toContain(text);
+    expect((await page.locator('polyline').boundingBox()).height).toBeGreaterThan(100);
+  });
+});

@@ -17,7 +17,9 @@ export function isolated(suite, name, ...input) {
 export async function compare(names, rounds, measure) {
   const runs = Object.fromEntries(names.map((name) => [name, []]));
   for (let round = 0; round < rounds; round++) {
-    for (const name of names) runs[name].push(await measure(name));
+    // In another order each round, so that a core or a stretch of time that is slow does not fall to one of them.
+    for (const name of round % 2 ? names.toReversed() : [...names.slice(round % 3), ...names.slice(0, round % 3)])
+      runs[name].push(await measure(name));
   }
   return Object.fromEntries(
     names.map((name) => [name, runs[name][0].map((_, i) => Math.min(...runs[name].map((figures) => figures[i])))]),

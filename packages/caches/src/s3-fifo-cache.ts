@@ -41,7 +41,7 @@ interface Queue {
 }
 
 const emptyCountedNode = () =>
-  ({ value: 0, owner: 0, key: 0, args: 0, older: 0, newer: 0, uses: 0, queue: 0 }) as unknown as CountedNode;
+  ({ value: 0, owner: 0, key: 0, args: 0, older: null, newer: null, uses: 0, queue: 0 }) as unknown as CountedNode;
 
 /** Keeps what is used again, whatever one-off keys stream past, by S3-FIFO (Yang et al., SOSP 2023). */
 export function s3FifoCache<A extends Args = Args, V = unknown>(options: S3FifoOptions<A, V>): CacheRecipe<A, V> {

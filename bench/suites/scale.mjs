@@ -27,7 +27,8 @@ export async function measureFull(name, kind, arity, max) {
 /** Nanoseconds and bytes for a memoized function that has not been called. */
 export async function measureMaking(name, kind, max) {
   const make = (await libraries[name]())[kind];
-  const made = new Array(max > 1000 ? 8 : 2048);
+  // lru-cache allocates for its `max` in advance.
+  const made = new Array(max > 1000 && name === 'lru-cache' ? 8 : 2048);
   const makeMany = (count) => {
     for (let i = 0; i < count; i++) made[i % made.length] = make(work, { arity: 1, type: 'number', max });
   };

@@ -14,10 +14,7 @@ export interface Node {
   newer: Node;
 }
 
-/**
- * All six fields are there from the start, so that they lie in the object itself. Links that never hold a
- * number are written faster: a tenth of an LRU hit on Node 26.
- */
+/** All six fields are there from the start, so that they lie in the object itself. */
 export const emptyNode = () => ({ value: 0, owner: 0, key: 0, args: 0, older: null, newer: null }) as unknown as Node;
 
 export function nodeOf({ value, owner, key, args = key.length === 1 ? undefined : key }: Call, node: Node): Node {

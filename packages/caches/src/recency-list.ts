@@ -6,7 +6,8 @@ export function createList(): Node {
   return (head.older = head.newer = head);
 }
 
-export function unlink({ older, newer }: Node): void {
+export function unlink(node: Node): void {
+  const { older, newer } = node;
   older.newer = newer;
   newer.older = older;
 }

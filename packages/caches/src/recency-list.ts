@@ -6,8 +6,7 @@ export function createList(): Node {
   return (head.older = head.newer = head);
 }
 
-export function unlink(node: Node): void {
-  const { older, newer } = node;
+export function unlink({ older, newer }: Node): void {
   older.newer = newer;
   newer.older = older;
 }

@@ -43,7 +43,6 @@ export function createEngine<Result>(
   const equals = options.equals as Equals | undefined;
   const scans = equals && !keyFn;
   const isBound = context !== undefined;
-  const { hitPath, size } = cache;
   const log = { latest: {} as Invalidation };
 
   /** Keeps the covered computations that are under way from storing their results. */
@@ -106,11 +105,11 @@ export function createEngine<Result>(
 
   const memoized = kernel(
     isBound ? fn.bind(context) : fn,
-    hitPath,
+    cache.hitPath,
     serves,
     store,
     log,
-    keyFn || equals || !hitPath ? find : undefined,
+    keyFn || equals || !cache.hitPath ? find : undefined,
     keyOf,
   );
 
@@ -137,6 +136,6 @@ export function createEngine<Result>(
         store({ value, owner: ANYONE, key: remove(this, args, 'replaced')[1], args }, {});
       },
     },
-    size && { size },
+    cache.size && { size: cache.size },
   ) as Result;
 }

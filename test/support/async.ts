@@ -27,3 +27,11 @@ export const outcomeOf = (promise) =>
     (value) => ({ value }),
     (error) => ({ error }),
   );
+
+/** Waits for something that another process, or the disk, brings about. */
+export async function until(isSo) {
+  for (let tries = 0; !isSo(); tries++) {
+    if (tries === 1000) throw new Error(`Still not so after 10 s: ${isSo}`);
+    await new Promise((resolve) => setTimeout(resolve, 10));
+  }
+}

@@ -2,6 +2,7 @@ import fs, { mkdirSync, readdirSync, rmSync, statSync, writeFileSync } from 'nod
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileStore, initMemoize } from '@memokit/persistent';
+import { until } from '../../../test/support/async';
 import { exec, script, stop, temporaryFolder } from '../../../test/support/processes';
 import { bytesOf, digestOf } from '../../../test/support/streams';
 import { lockSuite } from './support/lock-suite';
@@ -48,11 +49,12 @@ test.each(['clear', 'prune'])(
       `const source = new (require('node:stream').PassThrough)();
     source.write('first');
     (await init({ lockLease: 1 })(() => source, '${control}')()).resume();
-    await sleep(100); console.log('writing'); await go();`,
+    console.log('writing'); await go();`,
     );
     await writer.nextLine();
-    await stop(writer);
     const own = join(folder, 'memokit/app/1', control, 'latest');
+    await until(() => readdirSync(own).some((name) => name.endsWith('.tmp')));
+    await stop(writer);
     expect(readdirSync(own).sort()).toEqual([expect.stringMatching(/\.tmp$/), expect.stringMatching(/\.lock$/)]);
     for (const name of ['notes.tmp', 'notes.txt']) writeFileSync(join(own, name), '');
     mkdirSync(join(own, 'f'.repeat(40)));

@@ -1,7 +1,7 @@
 // Run by torrent.test.ts, inside a network namespace.
 import { existsSync } from 'node:fs';
 import { networkInterfaces } from 'node:os';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { until } from '../../../test/support/async';
 import { temporaryFolder } from '../../../test/support/processes';
 import { bytesOf, digestOf } from '../../../test/support/streams';
 import { storeSuite } from './support/store-suite';
@@ -51,7 +51,7 @@ describe('between clients', () => {
     client.on('torrent', ({ path }) => paths.push(path));
     for (const key of ['a', 'a', 'b', 'c']) await store.set(key, Buffer.from(key));
     await store.delete('b');
-    await sleep(100);
+    await until(() => paths.filter(existsSync).length <= 1);
     expect([client.torrents.length, paths.map(existsSync)]).toEqual([1, [false, false, false, true]]);
   });
 });

@@ -14,7 +14,6 @@ import {
   type UncountedRecipe,
 } from '@memokit/core';
 import { createTokenizer } from './identities';
-import { emptyNode, nodeOf } from './node';
 import { createRecencyCache } from './recency-cache';
 import { readPath, WeakTrie, writePath, type Level } from './weak-trie';
 
@@ -42,9 +41,8 @@ export function weakCache(options: WeakOptions = {}): CacheRecipe {
   return options.max ? recipe : Object.assign(recipe, { uncounted: true });
 }
 
-/** An entry's node, with a WeakRef for an owner that is an object. */
-const weaken = ({ value, owner, key }: Call) =>
-  nodeOf({ value, owner: isObject(owner) ? new WeakRef(owner) : owner, key, args: undefined }, emptyNode());
+/** All that is kept of an entry, with a WeakRef for an owner that is an object. */
+const weaken = ({ value, owner }: Call): Stored => ({ value, owner: isObject(owner) ? new WeakRef(owner) : owner });
 
 /** A collected owner must not pass for `undefined`, so its WeakRef, which no caller has, stands in. */
 const ownerOf = ({ owner }: Stored) => (isObject(owner) ? ((owner as WeakRef<object>).deref() ?? owner) : owner);

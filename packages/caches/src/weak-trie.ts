@@ -1,6 +1,6 @@
-import { isObject, type Args } from '@memokit/core';
+import { isObject, type Args, type Stored } from '@memokit/core';
 import { addNode, getNode, removeNode, type ArgumentTrie } from './argument-trie';
-import type { Node } from './node';
+import { emptyNode, nodeOf } from './node';
 
 export type Level = WeakMap<object, unknown>;
 
@@ -24,32 +24,32 @@ export function writePath<T>(root: Level, path: readonly object[], value: T): T 
 }
 
 /**
- * Finds nodes by keys whose objects stay collectable. A key's objects are walked first, wherever they
+ * Finds entries by keys whose objects stay collectable. A key's objects are walked first, wherever they
  * stand, so that its primitives hang under them and go with them.
  */
 export class WeakTrie {
-  /** The nodes whose keys are all objects, by the key's length. */
+  /** The entries whose keys are all objects, by the key's length. */
   readonly objectRoots: Level[] = [];
   /** By the number of objects in a key: the paths to a trie of the keys that have just those objects. */
   private readonly mixedRoots: Level[] = [];
   private readonly primitives: ArgumentTrie = [];
 
-  get(key: Args): Node | undefined {
+  get(key: Args): Stored | undefined {
     // A WeakMap has nothing under a primitive, so the common case needs no look at the types.
-    return (readPath(this.objectRoots[key.length], key) as Node | undefined) ?? this.getMixed(key);
+    return (readPath(this.objectRoots[key.length], key) as Stored | undefined) ?? this.getMixed(key);
   }
 
-  set(key: Args, node: Node): void {
+  set(key: Args, entry: Stored): void {
     const objects = key.filter(isObject);
     const count = objects.length;
     if (count > 0 && count === key.length) {
-      writePath((this.objectRoots[count] ??= new WeakMap()), objects, node);
+      writePath((this.objectRoots[count] ??= new WeakMap()), objects, entry);
       return;
     }
     const trie =
       this.trieFor(objects) ?? writePath<ArgumentTrie>((this.mixedRoots[count] ??= new WeakMap()), objects, []);
     if (getNode(trie, key)) removeNode(trie, key);
-    addNode(trie, key, node);
+    addNode(trie, key, nodeOf({ value: entry.value, owner: entry.owner, key, args: undefined }, emptyNode()));
   }
 
   delete(key: Args): void {
@@ -58,7 +58,7 @@ export class WeakTrie {
     if (this.getMixed(key)) removeNode(this.trieFor(key.filter(isObject))!, key);
   }
 
-  private getMixed(key: Args): Node | undefined {
+  private getMixed(key: Args): Stored | undefined {
     const trie = this.trieFor(key.filter(isObject));
     return trie && getNode(trie, key);
   }

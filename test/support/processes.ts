@@ -28,6 +28,18 @@ export const node = (args, options?) => output(process.execPath, args, options);
 /** Runs module source in a new process, where `memokit` is the built package. */
 export const script = (source, options?) => exec(process.execPath, ['--input-type=module', '-e', source], options);
 
+/**
+ * The output of module source that may `await collect()`. A test that rests on a finalizer runs here: in a Jest
+ * worker, which has had many contexts, one does not always run.
+ */
+export function withCollector(source) {
+  const collect = `async function collect() {
+    for (let i = 0; i < 3; i++) await new Promise((resolve) => setTimeout(resolve, 10)).then(() => gc());
+    return process.memoryUsage().heapUsed;
+  }`;
+  return node(['--expose-gc', '--input-type=module', '-e', `${collect}\n${source}`]);
+}
+
 const children = [];
 const folders = [];
 afterAll(async () => {

@@ -3,8 +3,8 @@ import { memoizeAsync } from '@memokit/async';
 import { lruCache, ttlCache, weakCache } from '@memokit/caches';
 import { flush, manual, manualClock, outcomeOf } from '../../../test/support/async';
 import { caches } from '../../../test/support/caches';
-import { heapGrowth, survivors, tracked } from '../../../test/support/memory';
-import { script } from '../../../test/support/processes';
+import { survivors, tracked } from '../../../test/support/memory';
+import { script, withCollector } from '../../../test/support/processes';
 
 test('always returns a promise, whether the function or its key returns or throws', async () => {
   const refuse = () => {
@@ -134,16 +134,18 @@ describe('lets go of', () => {
   });
 
   test.each([
-    ['expire', { maxAge: 10 }],
-    ['are evicted', { cache: lruCache({ max: 10 }) }],
-    ['are evicted without a word', { cache: weakCache({ max: 10 }) }],
-  ])('the tags of entries that %s', async (_, options) => {
-    const clock = manualClock();
-    const f = memoizeAsync((n) => n, { tags: (n) => [`tag ${n}`, 'all'], now: clock.now, ...options });
-    const growth = await heapGrowth(async () => {
-      while (clock.time < 20_000) await f(++clock.time);
-    });
-    expect([growth < 2 ** 21, f.invalidateTag('all')]).toEqual([true, 10]);
+    ['expire', 'maxAge: 10'],
+    ['are evicted', 'cache: lruCache({ max: 10 })'],
+    ['are evicted without a word', 'cache: weakCache({ max: 10 })'],
+  ])('the tags of entries that %s', async (_, option) => {
+    const printed = await withCollector(`import { lruCache, memoizeAsync, weakCache } from 'memokit';
+      let time = 0;
+      const f = memoizeAsync((n) => n, { tags: (n) => ['tag ' + n, 'all'], now: () => time, ${option} });
+      const before = await collect();
+      while (time < 20_000) await f(++time);
+      console.log(JSON.stringify([(await collect()) - before, f.invalidateTag('all')]));`);
+    const [growth, invalidated] = JSON.parse(printed);
+    expect([growth < 2 ** 21, invalidated]).toEqual([true, 10]);
   });
 
   test('arguments and this under weakCache, with tags and a deadline', async () => {

@@ -1,6 +1,6 @@
 import { PassThrough, Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { collectGarbage } from '../../../test/support/memory';
+import { withCollector } from '../../../test/support/processes';
 import { bytesOf, chunksOf, digestOf } from '../../../test/support/streams';
 import { make, mapStore } from './setting';
 
@@ -100,12 +100,14 @@ test('a cancelled web stream is not stored as if it had ended', async () => {
 });
 
 test('a stream that its caller drops lets its source go', async () => {
-  const source = new PassThrough();
-  const f = make(() => source);
-  await (async () => void (await f()))();
-  await collectGarbage();
-  await sleep(10);
-  expect(source.destroyed).toBe(true);
+  const printed = await withCollector(`import { PassThrough } from 'node:stream';
+    import initMemoize from 'memokit/persistent';
+    const source = new PassThrough();
+    const f = initMemoize(new Map())(() => source, 'dropped');
+    await (async () => void (await f()))();
+    await collect();
+    console.log(source.destroyed);`);
+  expect(printed).toBe('true');
 });
 
 test.each([

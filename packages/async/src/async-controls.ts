@@ -1,4 +1,4 @@
-import { aFunction, ANYONE, check, type AnyFunction, type Args, type Controls } from '@memokit/core';
+import { aFunction, ANYONE, aText, check, hasMethods, type AnyFunction, type Args, type Controls } from '@memokit/core';
 import type { AsyncKernel } from './async-kernel';
 import { listOf, type Result } from './result';
 import type { Shelf } from './shelf';
@@ -57,8 +57,7 @@ export function createAsyncControls(
       const { result, flight, succeed, fail } = kernel.prepare({ owner: ANYONE, key: args, args });
       flight.isPinned = true;
       set.call(this, args, result);
-      if (typeof (value as PromiseLike<unknown> | undefined)?.then === 'function')
-        Promise.resolve(value).then(succeed, fail);
+      if (hasMethods(value, 'then')) Promise.resolve(value).then(succeed, fail);
       else succeed(value);
     },
     refresh(...args: unknown[]): Promise<unknown> {
@@ -74,7 +73,7 @@ export function createAsyncControls(
       }
     },
     invalidateTag(tag: string): number {
-      check('invalidateTag', tag, ['a string', (value) => typeof value === 'string']);
+      check('invalidateTag', tag, aText);
       kernel.sweep();
       if (settings.tags) doubts.raise((_args, _value, tags) => tags.includes(tag));
       return removeAll(shelf.ledger.list(tag));

@@ -47,18 +47,16 @@ export function createFreshness(options: FreshnessOptions<never, never>) {
   /** How long past `maxAge` a value is of any use. */
   const grace = Math.max(staleWhileRevalidate, staleIfError);
 
-  const lifeOf = (value: unknown, args: Args) => lifetimeOf(maxAge as Lifetime, value, args);
   const mayStandIn = (freshUntil: number, time: number) => time < freshUntil + staleIfError && staleIfError > 0;
 
   return {
     grace,
-    lifeOf,
     mayStandIn,
 
     /** How long a new value is fresh, or `undefined` if it is not to be kept. */
     admit(value: unknown, args: Args): number | undefined {
       if (shouldCache && !shouldCache(value as never, [...args] as never)) return;
-      const life = lifeOf(value, args);
+      const life = lifetimeOf(maxAge as Lifetime, value, args);
       return life + grace > 0 ? life : undefined;
     },
 

@@ -1,11 +1,9 @@
-import { check, type Call, type Outcome } from '@memokit/core';
+import { aListOfTexts, check, type Call, type Outcome } from '@memokit/core';
 import { isCovered, isInDoubt } from './doubts';
 import { backOff, type Freshness } from './freshness';
 import type { Result } from './result';
 import type { Shelf } from './shelf';
 import type { AsyncSettings } from './types';
-
-const areTags = (tags: unknown) => Array.isArray(tags) && tags.every((tag) => typeof tag === 'string');
 
 export type Landing = ReturnType<typeof createLanding>;
 
@@ -62,7 +60,7 @@ export function createLanding(
         return drop(result, 'deleted');
       }
       const tags = settings.tags ? settings.tags(value as never, [...call.args] as never) : [];
-      check('tags()', tags, ['an array of strings', areTags]);
+      check('tags()', tags, aListOfTexts);
       // The callbacks may have used the controls.
       if (isCovered(since, call.args, value, tags) || !isWanted(result)) return drop(result, 'deleted');
       result.value = value;

@@ -11,7 +11,7 @@ export class Shelf {
   readonly cache: EngineCache;
   readonly ledger: Ledger;
   /**
-   * The cache's own hit path, whose `serves` is given a `Result` as the owner. Carrying it there halves the time
+   * The cache's own hit path, whose `serves` is given a `Result` as the owner. Carrying it there nearly halves the time
    * of a hit. A weak cache would let such an owner go, so it has none, and results are found by their promises.
    */
   readonly hitPath: EngineCache['hitPath'];

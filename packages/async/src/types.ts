@@ -1,7 +1,7 @@
 import type { AnyFunction, CacheRecipe, CallOptions, EngineOptions } from '@memokit/core';
 import type { FreshnessOptions } from './freshness';
 
-type Value<F extends AnyFunction> = Awaited<ReturnType<F>>;
+export type Value<F extends AnyFunction> = Awaited<ReturnType<F>>;
 
 /** `F` itself if it returns a promise, so that generics and overloads survive. */
 export type Promised<F extends AnyFunction> =

@@ -114,6 +114,7 @@ export function createEngine<Result>(
   );
 
   return Object.assign(
+    // `namedAs`, spelled out: calling it takes `memoizeLru` over its byte budget.
     Object.defineProperties(memoized, { name: { value: fn.name }, length: { value: fn.length } }),
     fn,
     {

@@ -3,6 +3,7 @@ export * from './engine';
 export * from './equality';
 export * from './kernel';
 export * from './lifetime';
+export * from './naming';
 export * from './options';
 export * from './promises';
 export * from './seam';

@@ -7,6 +7,15 @@ export const aBoolean: Rule = ['a boolean', (value) => typeof value === 'boolean
 export const aCount: Rule = ['an integer over 0', (n: number) => Number.isInteger(n) && n > 0];
 export const aQuantity: Rule = ['a number from 0', (n: number) => typeof n === 'number' && n >= 0];
 export const anObject: Rule = ['an object', (value) => typeof value === 'object' && value];
+export const aText: Rule = ['a string', (value) => typeof value === 'string'];
+export const aListOfTexts: Rule = [
+  'an array of strings',
+  (value: unknown) => Array.isArray(value) && value.every((item) => typeof item === 'string'),
+];
+export const aRecipe: Rule = ['a recipe such as lruCache({ max })', (value) => typeof value === 'function'];
+
+export const hasMethods = (value: unknown, ...names: string[]): boolean =>
+  names.every((name) => typeof (Object(value) as Record<string, unknown>)[name] === 'function');
 
 /** Throws an error that shows the value without running any of its code. */
 export function refuse(problem: string, value: unknown, isOutOfRange?: unknown): never {

@@ -1,5 +1,5 @@
 import { callRules } from './engine';
-import { checkOptions, refuse, type Rules } from './options';
+import { checkOptions, hasMethods, refuse, type Rules } from './options';
 import { scans, type EngineCache, type EngineRecipe, type Host } from './seam';
 
 const RECIPE = 'a recipe such as lruCache({ max }), or externalCache(() => container)';
@@ -13,10 +13,7 @@ export function checkEngineOptions(options: unknown, rules?: Rules): void {
   );
 }
 
-export const isContainer = (value: unknown): boolean =>
-  ['get', 'set', 'delete', 'clear'].every(
-    (name) => typeof (Object(value) as Record<string, unknown>)[name] === 'function',
-  );
+export const isContainer = (value: unknown): boolean => hasMethods(value, 'get', 'set', 'delete', 'clear');
 
 /** Makes one function's cache from a recipe, which may be a user's own. */
 export function openCache(recipe: unknown, host: Host): EngineCache {

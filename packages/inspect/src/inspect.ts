@@ -6,6 +6,7 @@ import {
   check,
   checkEngineOptions,
   createEngine,
+  namedAs,
   openCache,
   type AnyFunction,
   type Args,
@@ -56,8 +57,7 @@ export function inspect<F extends AnyFunction>(fn: F, options: InspectOptions<F>
   const use = (name: 'delete' | 'has' | 'peek' | 'set', self: unknown, args: Args, given: Args) =>
     probe.control(args, () => Reflect.apply(memoized[name], self === inspected ? memoized : self, given) as unknown);
 
-  Object.defineProperties(inspected, { name: { value: fn.name }, length: { value: fn.length } });
-  return Object.assign(inspected, fn, memoized, {
+  return Object.assign(namedAs(inspected, fn), fn, memoized, {
     has(...args: Args) {
       return use('has', this, args, args)[0];
     },

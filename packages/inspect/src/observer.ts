@@ -10,8 +10,12 @@ export type Observer = ReturnType<typeof createObserver>;
 export function createObserver(options: EngineOptions, history: History, tally: Tally, prints: Fingerprints) {
   const { identityOf, identitiesOf, structureOf } = prints;
   const ownerOf = (self: unknown) => (options.context === undefined ? identityOf(self) : undefined);
-  const traceOf = (key: Args) => history.byId.get(combine(identitiesOf(key)));
-  const traceFor = (key: Args) => traceOf(key) ?? new Trace(combine(identitiesOf(key)));
+  const idOf = (key: Args) => combine(identitiesOf(key));
+
+  function traceFor(key: Args): Trace {
+    const id = idOf(key);
+    return history.byId.get(id) ?? new Trace(id);
+  }
 
   /** Why no LRU of any size would have hit, if there is such a reason. */
   function obstacleOf(trace: Trace, self: unknown): keyof Misses | undefined {
@@ -64,7 +68,7 @@ export function createObserver(options: EngineOptions, history: History, tally: 
 
   return {
     miss,
-    idOf: (key: Args) => combine(identitiesOf(key)),
+    idOf,
 
     hit(key: Args): Trace {
       const trace = traceFor(key);
@@ -81,7 +85,7 @@ export function createObserver(options: EngineOptions, history: History, tally: 
     },
 
     remove(key: Args, why: 'expired' | 'invalidated'): void {
-      const trace = traceOf(key);
+      const trace = history.byId.get(idOf(key));
       if (trace) trace.gone = why;
     },
 

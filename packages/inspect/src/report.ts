@@ -40,10 +40,18 @@ export function reportOf(name: string, tally: Tally, history: History, cache: En
 
   const curve = sizesUpTo(Math.max(10, hitsBelow.length)).map((max) => ({ max, hitRate: hitRateAt(max) }));
   const facts = {
-    ...{ name, calls, hits, hitRate: hits / (calls || 1), misses: { ...tally.misses } },
-    ...{ newObjects: { ...tally.newObjects }, mutations: { ...tally.mutations } },
+    name,
+    calls,
+    hits,
+    hitRate: hits / (calls || 1),
+    misses: { ...tally.misses },
+    newObjects: { ...tally.newObjects },
+    mutations: { ...tally.mutations },
     verification: { ...tally.verification },
-    ...{ savedMs, spentMs: Math.max(0, tally.spentMs), size: sizeOf(cache), curve },
+    savedMs,
+    spentMs: Math.max(0, tally.spentMs),
+    size: sizeOf(cache),
+    curve,
     exactUpTo: history.hasForgotten ? history.max : undefined,
     examples: tally.examples.map((example) => ({ ...example })),
   };

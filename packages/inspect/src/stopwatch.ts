@@ -19,7 +19,7 @@ export function createStopwatch() {
   let runs = 0;
   let lastMs = Infinity;
 
-  /** A clock that stands still during `aside`, and while it is read. */
+  /** A clock that stands still for what is set aside, and while it is read. */
   const read = () => performance.now() - (excluded += tick);
 
   return {

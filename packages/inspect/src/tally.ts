@@ -23,8 +23,13 @@ export class Tally {
   private readonly doubtful = { hits: 0, ms: 0 };
   spentMs = 0;
   readonly misses: Misses = {
-    ...{ newArguments: 0, newObject: 0, evicted: 0, expired: 0 },
-    ...{ invalidated: 0, anotherThis: 0, failed: 0 },
+    newArguments: 0,
+    newObject: 0,
+    evicted: 0,
+    expired: 0,
+    invalidated: 0,
+    anotherThis: 0,
+    failed: 0,
   };
   readonly verification: Verification = {
     checked: 0,
@@ -43,9 +48,10 @@ export class Tally {
 
   countHit(cost: number, mayBePause: boolean): void {
     this.hits++;
-    if (mayBePause) this.doubtful.hits++;
-    if (mayBePause) this.doubtful.ms += cost;
-    else this.surelySavedMs += cost;
+    if (mayBePause) {
+      this.doubtful.hits++;
+      this.doubtful.ms += cost;
+    } else this.surelySavedMs += cost;
   }
 
   /** Pauses are rare, so slow runs that stand behind many hits are the function's own. */

@@ -1,3 +1,3 @@
 export { shallowArgs } from './shallow-args';
-export { classNameOf, isPlainArray, isPlainObject } from './shapes';
+export { classNameOf, isPlainArray, isPlainObject, tagOf } from './shapes';
 export { stableKey } from './stable-key';

@@ -13,3 +13,6 @@ export function classNameOf(value: object): string {
 
 export const isPlainArray = (value: object): value is unknown[] =>
   Array.isArray(value) && classNameOf(value) === 'Array';
+
+/** The kind of built-in that a value is, whatever its class. */
+export const tagOf = (value: unknown): string => Object.prototype.toString.call(value).slice(8, -1);

@@ -1,5 +1,5 @@
 import stringify from 'fast-json-stable-stringify';
-import { classNameOf, isPlainArray, isPlainObject } from './shapes';
+import { classNameOf, isPlainArray, isPlainObject, tagOf } from './shapes';
 import { Walk, type Step } from './walk';
 
 /**
@@ -93,7 +93,7 @@ function writeProperties(object: Record<string, unknown>, names: string[], walk:
 
 function writeBuiltIn(value: object, walk: Walk): Text {
   const name = classNameOf(value);
-  const tag = Object.prototype.toString.call(value).slice(8, -1);
+  const tag = tagOf(value);
   if (name !== tag && !(name === 'Buffer' && tag === 'Uint8Array')) return undefined;
   const leaf = (content: string) => {
     walk.count(content.length);

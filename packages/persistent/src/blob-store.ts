@@ -1,8 +1,9 @@
 import type { Readable, Writable } from 'node:stream';
+import { hasMethods } from '@memokit/core';
 import { chunksOf, chunksOfOld } from './bodies';
 import { failure, ignore } from './errors';
 import { indexedStore } from './indexed-store';
-import { hasMethods, type Body, type Store } from './store';
+import { type Body, type Store } from './store';
 
 interface BlobName {
   key: string;

@@ -1,5 +1,5 @@
 import { isObject } from '@memokit/core';
-import { classNameOf, isPlainArray, isPlainObject } from '@memokit/keys';
+import { classNameOf, isPlainArray, isPlainObject, tagOf } from '@memokit/keys';
 import { parse, stringify } from 'devalue';
 import { asBuffer } from './bodies';
 import { failure, messageOf } from './errors';
@@ -17,7 +17,6 @@ export const PAYLOAD = { end: 0, json: 1, devalue: 2, buffer: 3, bytes: 4, codec
 export type Payload = [type: number, bytes: Buffer];
 
 const ERRORS = { Error, EvalError, RangeError, ReferenceError, SyntaxError, TypeError, URIError };
-const tagOf = (value: unknown) => Object.prototype.toString.call(value).slice(8, -1);
 
 /** Whether JSON gives back just this value. It parses several times as fast as devalue does. */
 function isJson(value: unknown, seen: Set<object>): boolean {

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Callable } from '@memokit/core';
 import { Broadcast } from './broadcast';
 import { failure } from './errors';
-import { Lease } from './lease';
+import { Lease, RENEWALS_PER_LEASE } from './lease';
 import type { Parts } from './parts';
 import type { Found } from './reading';
 import { argumentsOf } from './requests';
@@ -58,7 +58,7 @@ export function createComputing(fn: Callable, { settings, reading, writing, reme
     const shared = new Broadcast(source);
     let isOpened = false;
     // A caller who has stopped reading holds nobody up, and hands nobody a stream that has grown old.
-    lease.isWorking = () => shared.idleTime() < lockLease / 4;
+    lease.isWorking = () => shared.idleTime() < lockLease / RENEWALS_PER_LEASE;
     const open = () => (isOpened && shared.idleTime() > lockLease ? undefined : ((isOpened = true), shared.open()));
     return { open, isLive: true };
   }

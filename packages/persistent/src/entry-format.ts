@@ -10,8 +10,17 @@ export const CHECKSUM_BYTES = 16;
 
 /** What an entry holds: a value, a web stream, or a Node stream of objects, of Buffers or of text in an encoding. */
 const SHAPES = [
-  ...['value', 'web', 'objects', 'buffers'],
-  ...['utf8', 'utf16le', 'latin1', 'ascii', 'base64', 'base64url', 'hex'],
+  'value',
+  'web',
+  'objects',
+  'buffers',
+  'utf8',
+  'utf16le',
+  'latin1',
+  'ascii',
+  'base64',
+  'base64url',
+  'hex',
 ] as const;
 export type Shape = (typeof SHAPES)[number];
 

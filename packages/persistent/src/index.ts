@@ -1,5 +1,5 @@
 export { asStore, type BlobStore } from './blob-store';
-export { asBuffer, chunksOf, chunksOfOld, collect } from './bodies';
+export { asBuffer, chunksOf, chunksOfOld, collect, isWhole } from './bodies';
 export type { Codec } from './codec';
 export { codeOf, ignore } from './errors';
 export { fileStore } from './file-store';
@@ -7,5 +7,5 @@ export { indexedStore } from './indexed-store';
 export { initMemoize } from './init-memoize';
 export { hexOf } from './hash';
 export { aName, aStore } from './settings';
-export { hasMethods, type Body, type Claim, type Listed, type Locks, type Store } from './store';
+export type { Body, Claim, Listed, Locks, Store } from './store';
 export type { InitOptions, Persist, Persisted, PersistentControls, PersistOptions } from './types';

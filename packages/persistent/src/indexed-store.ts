@@ -1,4 +1,4 @@
-import { collect } from './bodies';
+import { collect, isWhole } from './bodies';
 import { ignore } from './errors';
 import type { Body, Store } from './store';
 
@@ -22,11 +22,11 @@ export function indexedStore(contents: Contents, index: Store): Store {
 
   /** It takes no ttl: a pointer that expired would leave its contents where `prune` cannot find them. */
   async function set(key: string, body: Body): Promise<void> {
-    let size = ArrayBuffer.isView(body) ? body.length : 0;
+    let size = isWhole(body) ? body.length : 0;
     async function* counted(chunks: AsyncIterable<Uint8Array>) {
       for await (const chunk of chunks) yield ((size += chunk.length), chunk);
     }
-    const id = await contents.add(key, ArrayBuffer.isView(body) ? body : counted(body));
+    const id = await contents.add(key, isWhole(body) ? body : counted(body));
     let old;
     try {
       old = await pointerAt(key);

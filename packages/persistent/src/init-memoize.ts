@@ -1,4 +1,13 @@
-import { aFunction, check, checkOptions, refuse, type AnyFunction, type Args, type Callable } from '@memokit/core';
+import {
+  aFunction,
+  check,
+  checkOptions,
+  namedAs,
+  refuse,
+  type AnyFunction,
+  type Args,
+  type Callable,
+} from '@memokit/core';
 import { asStore, isBlobStore, type BlobStore } from './blob-store';
 import { createBreakers } from './breaker';
 import { createCalls } from './calls';
@@ -34,8 +43,7 @@ export function initMemoize(store: Store | BlobStore = fileStore(), options: Ini
     const given = Object.fromEntries(Object.entries(own).filter(([, value]) => value !== undefined));
     const settings = createSettings(backend, [appName, appVersion, name, version], { ...shared, ...given });
     const [persisted, controls] = settings.disable ? disabled(fn) : enabled(fn, settings);
-    Object.defineProperties(persisted, { name: { value: fn.name }, length: { value: fn.length } });
-    return Object.assign(persisted, fn, controls);
+    return Object.assign(namedAs(persisted, fn), fn, controls);
   }
   return persist as Persist;
 }

@@ -5,7 +5,7 @@ import type { Settings } from './settings';
 import type { Claim } from './store';
 import { within } from './within';
 
-const RENEWALS_PER_LEASE = 4;
+export const RENEWALS_PER_LEASE = 4;
 
 const randomId = () => randomBytes(8).toString('hex');
 

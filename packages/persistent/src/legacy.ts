@@ -9,8 +9,6 @@ import type { Settings } from './settings';
 import type { Body } from './store';
 import { within } from './within';
 
-export type Legacy = ReturnType<typeof createLegacy>;
-
 /** Its keys confuse whatever is not JSON data with something that is, so such calls are computed anew. */
 function jsonKeyOf({ args }: Request): string | undefined {
   try {

@@ -2,8 +2,6 @@ import { openCache } from '@memokit/core';
 import type { Request } from './run';
 import type { Settings } from './settings';
 
-export type MemoryTier = ReturnType<typeof createMemoryTier>;
-
 /** Keeps fresh values for a short while, since no word comes when another process invalidates them. */
 export function createMemoryTier({ memory, memoryMaxAge }: Settings) {
   const cache = openCache(memory, {});

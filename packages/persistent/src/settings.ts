@@ -1,9 +1,9 @@
 import { aTimeout, createFreshness, freshnessRules } from '@memokit/async';
-import { aBoolean, aDuration, aFunction, type Args, type Rule, type Rules } from '@memokit/core';
+import { aBoolean, aDuration, aFunction, aRecipe, hasMethods, type Args, type Rule, type Rules } from '@memokit/core';
 import { isBlobStore } from './blob-store';
 import type { Breakers } from './breaker';
 import { createNamespace, type Names } from './location';
-import { hasMethods, isStore, type Store } from './store';
+import { isStore, type Store } from './store';
 import type { InitOptions } from './types';
 
 export const aName: Rule = ['a string that is not empty', (value) => typeof value === 'string' && value !== ''];
@@ -14,7 +14,7 @@ export const persistRules = (): Rules => ({
   version: ['a string that is not empty, or null', (value) => value === null || aName[1](value)],
   disable: aBoolean,
   key: aFunction,
-  memory: ['a recipe such as lruCache({ max })', aFunction[1]],
+  memory: aRecipe,
   memoryMaxAge: aDuration,
   codec: ['an object with encode and decode', (value) => hasMethods(value, 'encode', 'decode')],
   lock: [

@@ -1,3 +1,5 @@
+import { hasMethods } from '@memokit/core';
+
 /** Stored bytes, whole or as they arrive. An iterable is always read from, and may be left early. */
 export type Body = Uint8Array | AsyncIterable<Uint8Array>;
 
@@ -51,8 +53,5 @@ export interface Locks {
   /** Removes every lock directly under a prefix that ends in `/`. */
   releaseAll(prefix: string): Promise<void>;
 }
-
-export const hasMethods = (value: unknown, ...names: string[]): boolean =>
-  names.every((name) => typeof (Object(value) as Record<string, unknown>)[name] === 'function');
 
 export const isStore = (value: unknown): value is Store => hasMethods(value, 'get', 'set', 'delete');

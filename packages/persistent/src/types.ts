@@ -1,10 +1,8 @@
-import type { FreshnessOptions, Promised } from '@memokit/async';
+import type { FreshnessOptions, Promised, Value } from '@memokit/async';
 import type { AnyFunction, Args, CacheRecipe } from '@memokit/core';
 import type { BlobStore } from './blob-store';
 import type { Codec } from './codec';
 import type { Store } from './store';
-
-type Value<F extends AnyFunction> = Awaited<ReturnType<F>>;
 
 /** The options that can be set for all functions, and for each. */
 export interface SharedOptions<A extends Args, V, This = unknown> extends FreshnessOptions<A, V> {
@@ -48,7 +46,7 @@ export interface PersistOptions<F extends AnyFunction>
   version?: string | null;
 }
 
-/** What a persisted function can be asked to do. Each rejects if the store fails, or cannot do it. */
+/** What a persisted function can be asked to do. All but `refresh` reject if the store fails, or cannot do it. */
 export interface PersistentControls<F extends AnyFunction> {
   /** Forgets the entry for these arguments, and tells whether there was one. */
   delete(...args: Parameters<F>): Promise<boolean>;

@@ -18,8 +18,6 @@ export interface Age {
   readonly life: number;
 }
 
-export type Writing = ReturnType<typeof createWriting>;
-
 /** Stores results. Nothing here fails a call. */
 export function createWriting({ store, codec, timeout, freshness, breakers }: Settings) {
   const framerFor = (run: Run, shape: Shape, { createdAt, life }: Age) =>
@@ -138,5 +136,5 @@ export function createWriting({ store, codec, timeout, freshness, breakers }: Se
     };
   }
 
-  return { writeValue, record, dropOlder, remove };
+  return { writeValue, record, dropOlder };
 }

@@ -1,7 +1,9 @@
 import { asyncRules, memoizeAsync, type AsyncOptions } from '@memokit/async';
 import {
   checkEngineOptions,
+  hasMethods,
   isObject,
+  namedAs,
   refuse,
   type AnyFunction,
   type Callable,
@@ -63,7 +65,7 @@ function perInstance(fn: Callable, name: string | symbol, options: Options) {
   /** `memoizeAsync` would quietly turn a synchronous member's results into promises. */
   function promising(this: unknown, ...args: unknown[]): unknown {
     const result = fn.apply(this, args);
-    if (typeof (result as PromiseLike<unknown> | undefined)?.then !== 'function') misuse = [result];
+    if (!hasMethods(result, 'then')) misuse = [result];
     return result;
   }
 
@@ -87,6 +89,5 @@ function perInstance(fn: Callable, name: string | symbol, options: Options) {
     return result;
   }
 
-  Object.defineProperties(wrapper, { name: { value: fn.name }, length: { value: fn.length } });
-  return [wrapper, member] as const;
+  return [namedAs(wrapper, fn), member] as const;
 }

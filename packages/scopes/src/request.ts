@@ -1,6 +1,15 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { mapCache } from '@memokit/caches';
-import { aFunction, asRecipe, check, openCache, type Args, type CacheRecipe, type EngineCache } from '@memokit/core';
+import {
+  aFunction,
+  aRecipe,
+  asRecipe,
+  check,
+  openCache,
+  type Args,
+  type CacheRecipe,
+  type EngineCache,
+} from '@memokit/core';
 
 let scopes: AsyncLocalStorage<object> | undefined;
 
@@ -14,7 +23,7 @@ export function withRequestScope<T>(run: () => T): T {
 export function requestCache<A extends Args = Args, V = unknown>(
   cache: CacheRecipe<A, V> = mapCache(),
 ): CacheRecipe<A, V> {
-  check('requestCache', cache, ['a recipe such as lruCache({ max })', aFunction[1]]);
+  check('requestCache', cache, aRecipe);
   return asRecipe((host) => {
     const open = () => openCache(cache, { key: host?.key, equals: host?.equals });
     // Opened now, so that what it cannot do is known, and refused, when the function is memoized.

@@ -1,8 +1,8 @@
 import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { drive_v3 } from '@googleapis/drive';
-import type { Rule } from '@memokit/core';
-import { aName, chunksOf, hasMethods, hexOf, ignore, type Body, type Store } from '@memokit/persistent';
+import { hasMethods, type Rule } from '@memokit/core';
+import { aName, chunksOf, hexOf, ignore, isWhole, type Body, type Store } from '@memokit/persistent';
 import { checkRequired, CLOUD_TIMEOUT } from './options';
 
 /** The options of `driveStore`. */
@@ -85,7 +85,7 @@ export function driveStore(options: DriveOptions): Store {
     const requestBody = { name: draftOf(key), description: key, parents: [folderId] };
     const fileId = (await patiently(() => files.create({ requestBody, fields: 'id', ...SHARED_DRIVES }))).data.id!;
     try {
-      await (ArrayBuffer.isView(body) ? patiently(() => upload(fileId, body)) : upload(fileId, body));
+      await (isWhole(body) ? patiently(() => upload(fileId, body)) : upload(fileId, body));
       await patiently(() => files.update({ fileId, requestBody: { name: nameOf(key) }, ...SHARED_DRIVES }));
     } catch (error) {
       await remove(fileId).catch(ignore);

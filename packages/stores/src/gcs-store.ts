@@ -1,8 +1,8 @@
 import { pipeline } from 'node:stream/promises';
 import type { Bucket } from '@google-cloud/storage';
-import { check, checkOptions } from '@memokit/core';
-import { chunksOf, codeOf, collect, hasMethods, type Body, type Store } from '@memokit/persistent';
-import { aText, CLOUD_TIMEOUT } from './options';
+import { aText, check, checkOptions, hasMethods } from '@memokit/core';
+import { chunksOf, codeOf, collect, type Body, type Store } from '@memokit/persistent';
+import { CLOUD_TIMEOUT } from './options';
 
 /** A bucket of @google-cloud/storage. */
 export interface GcsBucket {

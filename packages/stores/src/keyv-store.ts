@@ -1,5 +1,5 @@
-import { aCount, check, checkOptions } from '@memokit/core';
-import { asBuffer, hasMethods, type Store } from '@memokit/persistent';
+import { aCount, check, checkOptions, hasMethods } from '@memokit/core';
+import { asBuffer, type Store } from '@memokit/persistent';
 import type { BufferingOptions } from './options';
 
 /** An instance of Keyv. */

@@ -1,5 +1,5 @@
-import { aCount, check, checkOptions, type Rule } from '@memokit/core';
-import { asBuffer, codeOf, hasMethods, type Claim, type Store } from '@memokit/persistent';
+import { aCount, check, checkOptions, hasMethods, type Rule } from '@memokit/core';
+import { asBuffer, codeOf, type Claim, type Store } from '@memokit/persistent';
 import type { BufferingOptions } from './options';
 
 /** A pool of pg. */

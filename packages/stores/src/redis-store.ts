@@ -1,6 +1,6 @@
-import { aCount, check, checkOptions } from '@memokit/core';
-import { asBuffer, hasMethods, type Store } from '@memokit/persistent';
-import { aText, type BufferingOptions } from './options';
+import { aCount, aText, check, checkOptions, hasMethods } from '@memokit/core';
+import { asBuffer, type Store } from '@memokit/persistent';
+import { type BufferingOptions } from './options';
 
 /** A client of node-redis or ioredis, connected to one server. */
 export interface RedisClient {

@@ -1,8 +1,8 @@
 import { Readable } from 'node:stream';
 import type { S3Client } from '@aws-sdk/client-s3';
-import type { Rule } from '@memokit/core';
-import { aName, hasMethods, type Store } from '@memokit/persistent';
-import { aText, checkRequired, CLOUD_TIMEOUT } from './options';
+import { aText, hasMethods, type Rule } from '@memokit/core';
+import { aName, type Store } from '@memokit/persistent';
+import { checkRequired, CLOUD_TIMEOUT } from './options';
 
 /** The options of `s3Store`. */
 export interface S3Options {

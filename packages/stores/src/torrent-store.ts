@@ -5,17 +5,8 @@ import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import type { Readable } from 'node:stream';
 import { aTimeout, startTimeout } from '@memokit/async';
-import { aBoolean, aCount, refuse, type Rule } from '@memokit/core';
-import {
-  asStore,
-  aStore,
-  chunksOfOld,
-  hasMethods,
-  indexedStore,
-  type BlobStore,
-  type Body,
-  type Store,
-} from '@memokit/persistent';
+import { aBoolean, aCount, aListOfTexts, hasMethods, refuse, type Rule } from '@memokit/core';
+import { asStore, aStore, chunksOfOld, indexedStore, type BlobStore, type Body, type Store } from '@memokit/persistent';
 import { checkRequired, CLOUD_TIMEOUT } from './options';
 
 /** The options of `torrentStore`. */
@@ -55,10 +46,6 @@ interface Client {
 }
 
 const aClient: Rule = ['a WebTorrent client', (value) => hasMethods(value, 'seed', 'add', 'get')];
-const texts: Rule = [
-  'an array of strings',
-  (it) => Array.isArray(it) && (it as unknown[]).every((x) => typeof x === 'string'),
-];
 const hashOf = (magnet: string) => /urn:btih:([0-9a-f]{40})/.exec(magnet)?.[1];
 
 let root: string | undefined;
@@ -78,7 +65,14 @@ function whenReady(torrent: Torrent, folder: string): Promise<Torrent | undefine
 
 /** Seeds each entry over BitTorrent. An entry lives for as long as some process that wrote or read it seeds it. */
 export function torrentStore(options: TorrentOptions): Store {
-  const optional = { announce: texts, peers: texts, dht: aBoolean, lsd: aBoolean, wait: aTimeout, max: aCount };
+  const optional = {
+    announce: aListOfTexts,
+    peers: aListOfTexts,
+    dht: aBoolean,
+    lsd: aBoolean,
+    wait: aTimeout,
+    max: aCount,
+  };
   checkRequired(options, { client: aClient, index: aStore }, optional);
   const { announce = [], peers = [], wait = 5000, max = 1000 } = options;
   const client = options.client as unknown as Client;

@@ -1,6 +1,11 @@
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+import { passTurn } from './turns.mjs';
 
-/** Nanoseconds for each of the operations that `run(count)` does: the median of nine batches, after a warm-up. */
+const BATCHES = 15;
+const WARM_UPS = 4;
+
+export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+/** Nanoseconds for each of the operations that `run(count)` does: the median of its batches, after a warm-up. */
 export async function timeEach(run, batchMs = 8) {
   const timed = async (count) => {
     const start = performance.now();
@@ -14,20 +19,24 @@ export async function timeEach(run, batchMs = 8) {
     if (ms < batchMs / 2) count *= 2;
   }
   const batches = [];
-  while (batches.length < 9) batches.push(await timed(count));
+  while (batches.length < BATCHES) {
+    await passTurn();
+    batches.push(await timed(count));
+  }
   return (median(batches) * 1e6) / count;
 }
 
-/** Milliseconds for a job, the median of nine after a warm-up, and its result. */
+/** Milliseconds for a job, the median of its runs after a warm-up, and its result. */
 export async function timeJob(job) {
   const times = [];
   let result;
-  while (times.length < 13) {
+  while (times.length < WARM_UPS + BATCHES) {
+    await passTurn();
     const start = performance.now();
     result = await job();
     times.push(performance.now() - start);
   }
-  return [median(times.slice(4)), result];
+  return [median(times.slice(WARM_UPS)), result];
 }
 
 /** The bytes in use once garbage is collected. Needs `--expose-gc`. */

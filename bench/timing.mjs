@@ -1,7 +1,6 @@
 import { passTurn } from './turns.mjs';
 
 const BATCHES = 15;
-const WARM_UPS = 4;
 
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
@@ -12,7 +11,7 @@ export async function timeEach(run, batchMs = 8) {
     await run(count);
     return performance.now() - start;
   };
-  let count = 16;
+  let count = 1;
   for (let spent = 0; spent < 8 * batchMs;) {
     const ms = await timed(count);
     spent += ms;
@@ -26,17 +25,13 @@ export async function timeEach(run, batchMs = 8) {
   return (median(batches) * 1e6) / count;
 }
 
-/** Milliseconds for a job, the median of its runs after a warm-up, and its result. */
+/** Milliseconds for a job, and its result. A batch has several in a row, so that each pays for its garbage. */
 export async function timeJob(job) {
-  const times = [];
   let result;
-  while (times.length < WARM_UPS + BATCHES) {
-    await passTurn();
-    const start = performance.now();
-    result = await job();
-    times.push(performance.now() - start);
-  }
-  return [median(times.slice(WARM_UPS)), result];
+  const time = await timeEach(async (count) => {
+    while (count--) result = await job();
+  }, 120);
+  return [time / 1e6, result];
 }
 
 /** The bytes in use once garbage is collected. Needs `--expose-gc`. */

@@ -1,10 +1,10 @@
 import { passTurn } from './turns.mjs';
 
 const BATCHES = 15;
+/** Noise only ever adds time, so only so many of the batches count: the fastest. */
+const COUNTED = 10;
 
-export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
-
-/** Nanoseconds for each of the operations that `run(count)` does: the median of its batches, after a warm-up. */
+/** Nanoseconds for each of the operations that `run(count)` does, after a warm-up. */
 export async function timeEach(run, batchMs = 8) {
   const timed = async (count) => {
     const start = performance.now();
@@ -22,7 +22,8 @@ export async function timeEach(run, batchMs = 8) {
     await passTurn();
     batches.push(await timed(count));
   }
-  return (median(batches) * 1e6) / count;
+  const counted = batches.sort((a, b) => a - b).slice(0, COUNTED);
+  return (counted.reduce((sum, ms) => sum + ms) * 1e6) / COUNTED / count;
 }
 
 /** Milliseconds for a job, and its result. A batch has several in a row, so that each pays for its garbage. */

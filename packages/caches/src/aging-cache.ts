@@ -10,6 +10,7 @@ import {
   type Entry,
   type Guard,
   type Lifetime,
+  type OnStored,
   type OpenCache,
   type RemovalReason,
   type Slots,
@@ -44,7 +45,10 @@ export class AgingCache implements OpenCache, Guard {
   constructor(inner: SlottedCache, options: Aging, { onExpire }: Usage) {
     const { maxAge, sliding, now } = options;
     this.slots = inner.slots;
-    this.traits = { ...inner.traits, maxAge, recipe: { name: 'ttlCache', options, inner: inner.traits } };
+    this.traits = Object.assign({}, inner.traits, {
+      maxAge,
+      recipe: { name: 'ttlCache', options, inner: inner.traits },
+    });
     this.current = inner.current;
     this.#inner = inner;
     this.#maxAge = maxAge;
@@ -79,17 +83,15 @@ export class AgingCache implements OpenCache, Guard {
     return peekExpired(this.#inner, key);
   }
 
-  set(key: Args, entry: Entry, onStored?: (slot: number) => void): void {
+  set(key: Args, entry: Entry, onStored?: OnStored): void {
     const args = typeof this.#maxAge === 'number' ? key : keepArgs(key, entry);
     const life = isPending(entry) ? Infinity : this.#lifeOf(entry, args);
     const time = this.#clock.now();
     this.#expiry.sweep(time, this.slots.count, this.#expire);
     entry.onDeadline?.(this.#clock, time + life);
-    entry.onSettled?.push(() => this.#startSettled(key, entry, args));
-    this.#inner.set(key, entry, (slot) => {
-      this.#start(slot, life, time);
-      onStored?.(slot);
-    });
+    // With closures instead, traffic that often misses is 4% slower.
+    entry.onSettled?.push(this.#startSettled.bind(this, key, entry, args));
+    this.#inner.set(key, entry, this.#start.bind(this, life, time, onStored));
   }
 
   delete(key: Args, reason?: RemovalReason): void {
@@ -115,9 +117,10 @@ export class AgingCache implements OpenCache, Guard {
     return lifetimeOf(this.#maxAge, resolvedValueOf(entry), args);
   }
 
-  #start(slot: number, life: number, time: number): void {
+  #start(life: number, time: number, onStored: OnStored | undefined, slot: number): void {
     this.#expiry.schedule(slot, time + life);
     if (this.#lives) this.#lives.values[slot] = life;
+    onStored?.(slot);
   }
 
   #startSettled(key: Args, entry: Entry, args: Args): void {
@@ -128,7 +131,7 @@ export class AgingCache implements OpenCache, Guard {
     } finally {
       const slot = this.slots.slotOf(key, entry);
       const time = this.#clock.now();
-      if (slot !== undefined) this.#start(slot, life, time);
+      if (slot !== undefined) this.#start(life, time, undefined, slot);
       entry.onDeadline?.(this.#clock, time + life);
     }
   }

@@ -4,6 +4,7 @@ import {
   defineRecipe,
   isObject,
   refuse,
+  same,
   type Args,
   type CacheRecipe,
   type Callable,
@@ -16,7 +17,8 @@ import {
   type Usage,
 } from '@memokit/core';
 import { createIdentities, createTokenizer } from './maps/identities';
-import { findRest, findWeakly, pathOf, PRIMITIVES, putEntry, type WeakTrie } from './maps/weak-trie';
+import { KeyMap } from './maps/key-map';
+import { findWeakly, pathOf, PRIMITIVES, putEntry, type Leaf, type WeakTrie } from './maps/weak-trie';
 import { LruPolicy } from './table/policy';
 import { Table } from './table/table';
 
@@ -67,15 +69,18 @@ class WeakCache implements OpenCache {
     const { ownerFor } = this.traits;
     const reordered = (...key: Args) => (pathOf(key) === key ? undefined : this.get(key));
     return function (...args) {
-      // `findWeakly`, spelled out: handing `args` on makes a hit on objects a third slower.
+      // `findWeakly`, spelled out: handing `args` on makes a hit a third slower.
       const { length } = args;
       let trie = tries[length];
       let depth = 0;
       while (depth < length && trie instanceof WeakMap) {
         trie = trie.get(isObject(args[depth]) ? (args[depth++] as object) : PRIMITIVES);
       }
-      const entry =
-        (depth === length ? (trie as Entry | undefined) : findRest(trie, depth, ...args)) ?? reordered(...args);
+      if (depth < length) {
+        while (trie instanceof KeyMap) trie = trie.get(args[depth++]);
+        while (trie !== undefined && depth < length && same(args[depth], (trie as Leaf).path[depth])) depth++;
+      }
+      const entry = (depth === length ? (trie as Entry | undefined) : undefined) ?? reordered(...args);
       const isServed = entry !== undefined && (entry.owner === this || serves(entry.owner, ownerFor(this)));
       return isServed ? entry.value : miss.apply(this, args);
     };

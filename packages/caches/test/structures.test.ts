@@ -1,6 +1,6 @@
 import { sameArgs } from '@memokit/core';
 import fc from 'fast-check';
-import { findIn, addLeaf, removeKey } from '../src/maps/argument-trie';
+import { findIn, addLeaf, removeLeaf } from '../src/maps/argument-trie';
 import { KeyMap } from '../src/maps/key-map';
 import { ExpiryQueue } from '../src/slots/expiry-queue';
 import { SlotNumbers } from '../src/slots/slot-numbers';
@@ -43,7 +43,7 @@ test('the trie finds exactly its keys, and is gone with the last', () => {
         const found = model.find((leaf) => sameArgs(leaf.key, key));
         expect(findIn(trie, leaves, 0, key)).toBe(found);
         model = found ? model.filter((leaf) => leaf !== found) : [...model, { key }];
-        trie = found ? removeKey(trie, key, 0) : addLeaf(trie, leaves, 0, model.at(-1));
+        trie = found ? removeLeaf(trie, leaves, 0, found) : addLeaf(trie, leaves, 0, model.at(-1));
       }
       expect(trie).toBeUndefined();
     }),

@@ -5,7 +5,7 @@ import { storeEntry } from './entry-args';
 import { same, sameArgs } from './equality';
 import { InvalidationLog, isInvalidated } from './invalidation-log';
 import type { Watcher } from './membership';
-import type { Match, OpenCache } from './open-cache';
+import type { Match, OnStored, OpenCache, Traits } from './open-cache';
 import { ANYONE, serves } from './owner';
 import { isNativePromise } from './native-promise';
 import { removeValue } from './remove-value';
@@ -44,6 +44,7 @@ export class CallCache {
   readonly #equals: Equals | undefined;
   readonly #context: unknown;
   readonly #scans: boolean;
+  readonly #ownerFor: Traits['ownerFor'];
 
   constructor(cache: OpenCache, settings: CallSettings) {
     const { key, equals, context, sameResult } = settings;
@@ -54,6 +55,7 @@ export class CallCache {
     this.#copy = settings.copy;
     this.#maxArgs = settings.maxArgs;
     this.#context = context;
+    this.#ownerFor = cache.traits.ownerFor;
     this.#scans = scans(settings);
   }
 
@@ -117,7 +119,7 @@ export class CallCache {
 
   ownerFor(self: unknown): unknown {
     if (this.#context !== undefined) return ANYONE;
-    return this.cache.traits.ownerFor?.(self) ?? self;
+    return this.#ownerFor?.(self) ?? self;
   }
 
   /** The `this` that computed an entry, where it has one that is still alive. */
@@ -131,21 +133,21 @@ export class CallCache {
   }
 
   /** Stores an entry. It keeps the arguments only if `equals`, or a callback of the cache, will ask for them. */
-  put(call: Call, entry: Entry, onStored?: (slot: number) => void): void {
-    if (call.key !== call.args) entry.args = call.args;
-    if (this.#equals) entry.keepsArgs = true;
+  put(call: Call, entry: Entry, onStored?: OnStored): void {
     const since = this.log.begin();
-    try {
+    if (call.key === call.args) this.cache.set(call.key, entry, onStored);
+    else {
+      entry.args = call.args;
+      if (this.#equals) entry.keepsArgs = true;
       storeEntry(this.cache, call.key, entry, onStored);
-    } finally {
-      this.log.end();
     }
+    this.log.end();
     // A cache may run callbacks before it writes, and those may invalidate.
     if (isInvalidated(since, call)) removeValue(this.cache, call.key, entry.value, 'deleted');
   }
 
   /** Stores an entry in place of all that a call has, after `invalidate`. */
-  replace(call: Call, entry: Entry, onStored?: (slot: number) => void): void {
+  replace(call: Call, entry: Entry, onStored?: OnStored): void {
     const { key } = call;
     if (this.#scans) for (const match of this.matches(call)) this.cache.delete(match.key, 'replaced');
     const old = this.cache.peek(key);

@@ -28,9 +28,6 @@ export interface Computation extends Call {
   readonly since: LogPosition<Call>;
   readonly self: unknown;
   readonly replaced: Earlier | undefined;
-  /** In a group: these two properties of its entry. */
-  readonly node: unknown;
-  readonly keepsArgs: boolean;
 }
 
 /** Looks a call up, else runs the function and stores its result. */
@@ -53,22 +50,22 @@ export class Engine implements AnyEngine {
 
     // The frames of `miss` and `lookUp` limit the depth of a recursion. So they call `fn` directly, keep all else in
     // one record, and have no `finally`.
-    const begin = (self: unknown, key: Args, args: Args) => this.begin(self, key, args);
-    const beginCall = (self: unknown, call: Call) => begin(self, call.key, call.args);
+    const begin = (self: unknown, call: Call) => this.begin(self, call);
     const store = (computation: Computation, value: unknown) => {
       calls.log.end();
-      return calls.deliver(this.store(computation, value), computation);
+      return calls.deliver(this.store(computation, { value, owner: calls.ownerFor(computation.self) }), computation);
     };
 
     function miss(this: unknown, ...args: unknown[]): unknown {
-      return store(begin(this, args, args), fn.apply(this, args));
+      // eslint-disable-next-line prefer-rest-params -- `args` is kept as the key, and applying it makes a miss 4% slower
+      return store(begin(this, { key: args, args }), fn.apply(this, arguments as unknown as unknown[]));
     }
 
     function lookUp(this: unknown, ...args: unknown[]): unknown {
       const call = calls.callOf(this, args);
       const entry = calls.find(this, call);
       if (entry) return calls.deliver(entry.value, call, entry);
-      return store(beginCall(this, call), fn.apply(this, args));
+      return store(begin(this, call), fn.apply(this, args));
     }
 
     return calls.allowsHitPath && cache.hitPath ? cache.hitPath({ miss, serves }) : lookUp;
@@ -100,21 +97,17 @@ export class Engine implements AnyEngine {
   }
 
   /** For a call whose function is about to run. `calls.log.end()` follows that. */
-  begin(self: unknown, key: Args, args: Args, node?: unknown, keepsArgs = false): Computation {
+  begin(self: unknown, { key, args }: Call): Computation {
     const { reuse, log } = this.calls;
-    return { self, key, args, replaced: reuse?.replacedAt(key), since: log.begin(), node, keepsArgs };
+    return { self, key, args, replaced: reuse?.replacedAt(key), since: log.begin() };
   }
 
   /** Stores what a call computed, and gives the value that its caller is to get. */
-  store(computation: Computation, value: unknown): unknown {
+  store(computation: Computation, entry: Entry): unknown {
     const calls = this.calls;
-    const { reuse } = calls;
-    if (isInvalidated(computation.since, computation)) return value;
-    const { node, keepsArgs } = computation;
-    const owner = calls.ownerFor(computation.self);
-    const entry: Entry = node ? { value, owner, node, keepsArgs, onDeadline: undefined } : { value, owner };
-    if (isNativePromise(value)) return this.#storePromise(computation, entry);
-    if (reuse) entry.value = reuse.choose(value, computation.replaced);
+    if (isInvalidated(computation.since, computation)) return entry.value;
+    if (isNativePromise(entry.value)) return this.#storePromise(computation, entry);
+    if (calls.reuse) entry.value = calls.reuse.choose(entry.value, computation.replaced);
     calls.put(computation, entry);
     return entry.value;
   }

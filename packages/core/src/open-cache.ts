@@ -5,7 +5,7 @@ import type { Callable } from './types';
 export interface OpenCache extends Cache {
   peek(key: Args): Entry | undefined;
   /** A cache with `slots` tells `onStored` the entry's slot, before any callback of the user's can run. */
-  set(key: Args, entry: Entry, onStored?: (slot: number) => void): void;
+  set(key: Args, entry: Entry, onStored?: OnStored): void;
   /** A cache with `slots` gives `test` the slot too. */
   find?(test: (entry: Entry, slot?: number) => boolean): Entry | undefined;
   /**
@@ -21,6 +21,8 @@ export interface OpenCache extends Cache {
   readonly slots?: Slots;
   readonly traits: Traits;
 }
+
+export type OnStored = (slot: number) => void;
 
 /** What a hit path must ask before it returns a value. */
 export interface HitRules {

@@ -17,6 +17,7 @@ import {
   type Callable,
   type CallSettings,
   type Computation,
+  type Entry,
   type Match,
 } from '@memokit/core';
 import { duringCheck, isClean, isCurrent } from './checking';
@@ -138,13 +139,13 @@ export class SyncMember extends Member implements AnyEngine, Updater {
     state.frame = frame;
     state.depth++;
     try {
-      computation = this.#engine.begin(self, call.key, call.args, node, this.#keepsArgs);
+      computation = this.#engine.begin(self, call);
       let value = this.#isAsync ? this.#applyAsync(frame, args) : this.#fn.apply(self, args as unknown[]);
       // What the cache's callbacks read is no part of the result.
       state.frame = outer;
       if (isObject(value)) this.#checkResult(node, value);
       if ((isPending = isNativePromise(value))) value = endingWith(frame, value as Promise<unknown>);
-      result = this.#engine.store(computation, value);
+      result = this.#engine.store(computation, this.#entryFor(node, self, value));
       node.hasThrown = false;
       return result;
     } finally {
@@ -166,6 +167,10 @@ export class SyncMember extends Member implements AnyEngine, Updater {
         if (node.activity === 'running') node.activity = 'idle';
       }
     }
+  }
+
+  #entryFor(node: Node, self: unknown, value: unknown): Entry {
+    return { value, owner: this.#calls.ownerFor(self), node, keepsArgs: this.#keepsArgs, onDeadline: undefined };
   }
 
   #applyAsync(frame: Frame, args: Args): unknown {

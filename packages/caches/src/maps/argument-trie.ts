@@ -45,17 +45,18 @@ export function addLeaf<Leaf>(
 }
 
 /**
- * Removes a key that is there, with the levels that it leaves empty, and gives what the trie is then.
+ * Removes a leaf that is there, with the levels that it leaves empty, and gives what the trie is then.
  * For `mayReturn`, see `KeyMap.delete`.
  */
-export function removeKey<Leaf>(
+export function removeLeaf<Leaf>(
   trie: Trie<Leaf> | undefined,
-  key: Args,
+  leaves: Leaves<Leaf>,
   depth: number,
+  leaf: Leaf,
   mayReturn = true,
 ): Trie<Leaf> | undefined {
   if (!(trie instanceof KeyMap)) return undefined;
-  const below = depth < key.length - 1 ? trie.get(key[depth]) : undefined;
-  if (removeKey(below, key, depth + 1, mayReturn) === undefined) trie.delete(key[depth], mayReturn);
+  const arg = leaves.argAt(leaf, depth);
+  if (removeLeaf(trie.get(arg), leaves, depth + 1, leaf, mayReturn) === undefined) trie.delete(arg, mayReturn);
   return trie.size > 0 ? trie : undefined;
 }

@@ -1,4 +1,3 @@
-import { isObject } from '@memokit/core';
 import { isLongString, LongStringMap } from './long-string-map';
 
 /** A `Map` this small is rebuilt so often that deleted keys do not pile up in it. */
@@ -13,11 +12,12 @@ const MOST_OBJECTS = 65_536;
 const MOST_INDEXES = 1024;
 /** How many places of an array may stay empty. */
 const SLACK = 16;
-const NO_PLACE = -1;
+/** Beyond the end of any array. */
+const NO_PLACE = 1e9;
 
 /** The place in an array for a flag or a small index. */
 function placeOf(key: unknown): number {
-  if (typeof key === 'boolean') return key ? 1 : 0;
+  if (typeof key === 'boolean') return +key;
   return typeof key === 'number' && key >>> 0 === key && key < MOST_INDEXES ? (key >>> 0) + 2 : NO_PLACE;
 }
 
@@ -34,28 +34,27 @@ export class KeyMap<V> {
    * one gets slower each time. After such a deletion, new keys wait here until there are enough of them.
    */
   #waiting: Map<unknown, V> | undefined;
+  readonly #keysStay: boolean;
 
   /** Where `keysStay`, and the caller keeps them alive, objects are found faster. */
   constructor(keysStay = false) {
-    if (keysStay) this.#objects = new WeakMap();
+    this.#keysStay = keysStay;
   }
 
   get(key: unknown): V | undefined {
-    const objects = this.#objects;
-    return (
-      (objects !== undefined && isObject(key) ? objects.get(key) : placed(this.#places, key)) ??
-      this.#main?.get(key) ??
-      this.#waiting?.get(key) ??
-      this.#longStrings?.get(key)
-    );
+    let value;
+    if (typeof key === 'object') value = this.#objects?.get(key!);
+    else if (typeof key !== 'string') value = this.#places?.[placeOf(key)];
+    return value ?? this.#main?.get(key) ?? this.#waiting?.get(key) ?? this.#longStrings?.get(key);
   }
 
   /** Adds a key that is not there. */
   add(key: unknown, value: V): void {
     const place = placeOf(key);
-    if (place !== NO_PLACE && place < this.size + SLACK) (this.#places ??= [undefined])[place] = value;
-    else if (this.#objects && this.size < MOST_OBJECTS && isObject(key)) this.#objects.set(key, value);
-    else if (isLongString(key)) (this.#longStrings ??= new LongStringMap()).set(key, value);
+    if (place < this.size + SLACK) (this.#places ??= [undefined, undefined])[place] = value;
+    else if (this.#keysStay && typeof key === 'object' && key && this.size < MOST_OBJECTS) {
+      (this.#objects ??= new WeakMap()).set(key, value);
+    } else if (isLongString(key)) (this.#longStrings ??= new LongStringMap()).set(key, value);
     else (this.#waiting ?? (this.#main ??= new Map())).set(key, value);
     this.size++;
     if (this.#waiting?.size !== SMALL_MAP) return;
@@ -65,15 +64,14 @@ export class KeyMap<V> {
 
   /** Removes a key that is there. Unlike one that was evicted, it `mayReturn` at once, again and again. */
   delete(key: unknown, mayReturn = true): void {
-    if (placed(this.#places, key) !== undefined) this.#places![placeOf(key)] = undefined;
-    else if (isLongString(key)) this.#longStrings!.delete(key);
-    else if (!this.#main?.delete(key) && !this.#waiting?.delete(key)) this.#objects!.delete(key as object);
     if (--this.size > SMALL_MAP && mayReturn) this.#waiting ??= new Map();
+    if (this.#main?.delete(key) || this.#waiting?.delete(key) || this.#objects?.delete(key as object)) return;
+    if (typeof key === 'string') this.#longStrings!.delete(key);
+    else this.#places![placeOf(key)] = undefined;
   }
-}
 
-function placed<V>(places: (V | undefined)[] | undefined, key: unknown): V | undefined {
-  if (places === undefined) return undefined;
-  const place = placeOf(key);
-  return place !== NO_PLACE && place < places.length ? places[place] : undefined;
+  clear(): void {
+    this.size = 0;
+    this.#main = this.#places = this.#objects = this.#longStrings = this.#waiting = undefined;
+  }
 }

@@ -36,7 +36,8 @@ export class SlotNumbers {
 
   /** Tells the attached columns that an entry has left. Its slot must then be filled again, or given back. */
   vacate(slot: number): void {
-    for (const column of this.#attached) column.vacate(slot);
+    // `for...of` makes a TTL's traffic 3% slower.
+    for (let i = 0; i < this.#attached.length; i++) this.#attached[i]!.vacate(slot);
   }
 
   /** Closes the gap of a vacated slot with the last entry. */

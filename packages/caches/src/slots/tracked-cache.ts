@@ -5,6 +5,7 @@ import {
   type Column,
   type Entry,
   type Match,
+  type OnStored,
   type OpenCache,
   type Recipe,
   type RemovalReason,
@@ -98,7 +99,7 @@ class TrackedCache implements OpenCache, Slots {
     return this.#shown(this.#inner.peek(key));
   }
 
-  set(key: Args, entry: Entry, onStored?: (slot: number) => void): void {
+  set(key: Args, entry: Entry, onStored?: OnStored): void {
     const cache = this.#inner.current ? this.#inner.current() : this.#inner;
     if (!cache) return;
     // An entry has one place, so storing it again takes it from the old one.

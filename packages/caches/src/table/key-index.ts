@@ -1,26 +1,25 @@
 import type { Args } from '@memokit/core';
-import { findIn, addLeaf, removeKey, type Leaves, type Trie } from '../maps/argument-trie';
 import { KeyMap } from '../maps/key-map';
-import { resized } from '../slots/resized';
 import type { OwnColumn } from '../slots/slot-numbers';
-import { createColumn, resizedColumn, type ValueColumn } from './value-column';
+import { ValueColumn } from '../slots/value-column';
+import { IntegerIndex, isInteger } from './integer-index';
+import { ListIndex } from './list-index';
 
-/** So many arguments have a column each. A list for each key would double the time of a recursion, in the collector. */
-const SPREAD = 3;
+/** Stands for a key that is not one argument. */
+const LIST = {};
 
-/** Turns a key into its slot, and a slot into its key. */
-export class KeyIndex implements OwnColumn, Leaves<number> {
-  /** The slots of keys with one argument. */
-  singles: KeyMap<number>;
-  /** The slots of all other keys, by their length. */
-  tries: (Trie<number> | undefined)[] = [];
-  /** By position and slot, the first arguments. */
-  #args: ValueColumn<unknown>[] = [];
-  /** By slot, how many of those columns a key uses. */
-  #lengths = new Uint8Array(0);
-  /** By slot, the keys that are too long for them. */
-  #longKeys: ValueColumn<Args> | undefined;
+/** Turns a key into its slot, and a slot into its key. Each key is in one of three indexes, by its shape. */
+export class KeyIndex implements OwnColumn {
+  /** One argument that is an integer. */
+  integers: IntegerIndex | undefined;
+  /** One argument of any other kind. */
+  readonly singles: KeyMap<number>;
+  /** No argument, or several. */
+  lists: ListIndex | undefined;
+  /** By slot, the one argument, or `LIST`. */
+  readonly #args = new ValueColumn<unknown>();
   readonly #keysStay: boolean;
+  #capacity = 0;
 
   /** For `keysStay`, see `KeyMap`. */
   constructor(keysStay: boolean) {
@@ -29,41 +28,32 @@ export class KeyIndex implements OwnColumn, Leaves<number> {
   }
 
   slotOf(key: Args): number | undefined {
-    return key.length === 1 ? this.singles.get(key[0]) : findIn(this.tries[key.length], this, 0, key);
-  }
-
-  argAt(slot: number, position: number): unknown {
-    return position < SPREAD ? this.#args[position]![slot] : this.#longKeys![slot]![position];
+    if (key.length !== 1) return this.lists?.get(key);
+    const arg = key[0];
+    return isInteger(arg) ? this.integers?.get(arg) : this.singles.get(arg);
   }
 
   keyAt(slot: number): Args {
-    const key = [];
-    for (let i = 0; i < this.#lengths[slot]!; i++) key.push(this.#args[i]![slot]);
-    return this.#longKeys?.[slot] ?? key;
+    const arg = this.#args.get(slot);
+    return arg === LIST ? this.lists!.keyAt(slot) : [arg];
   }
 
   /** Adds a key that is not there. */
   add(key: Args, slot: number): void {
-    const { length } = key;
-    const capacity = this.#lengths.length;
-    const spread = (this.#lengths[slot] = Math.min(length, SPREAD));
-    for (let i = 0; i < spread; i++) (this.#args[i] ??= createColumn(capacity))[slot] = key[i];
-    if (length > SPREAD) (this.#longKeys ??= createColumn(capacity))[slot] = key;
-    if (length === 1) this.singles.add(key[0], slot);
-    else if (length === 0) this.tries[0] = slot;
-    else addLeaf((this.tries[length] ??= new KeyMap(this.#keysStay)), this, 0, slot);
+    const arg = key.length === 1 ? key[0] : LIST;
+    this.#args.set(slot, arg);
+    if (arg === LIST) (this.lists ??= new ListIndex(this.#capacity, this.#keysStay)).add(key, slot);
+    else if (isInteger(arg)) (this.integers ??= new IntegerIndex(this.#capacity)).add(arg, slot);
+    else this.singles.add(arg, slot);
   }
 
   /** For `mayReturn`, see `KeyMap.delete`. */
   remove(slot: number, mayReturn: boolean): void {
-    const spread = this.#lengths[slot]!;
-    if (spread === 1) this.singles.delete(this.argAt(slot, 0), mayReturn);
-    else {
-      const key = this.keyAt(slot);
-      this.tries[key.length] = removeKey(this.tries[key.length], key, 0, mayReturn);
-    }
-    for (let i = 0; i < spread; i++) this.#args[i]![slot] = undefined;
-    if (this.#longKeys) this.#longKeys[slot] = undefined;
+    const arg = this.#args.get(slot);
+    this.#args.set(slot, undefined);
+    if (arg === LIST) this.lists!.remove(slot, mayReturn);
+    else if (isInteger(arg)) this.integers!.remove(slot);
+    else this.singles.delete(arg, mayReturn);
   }
 
   move(from: number, to: number): void {
@@ -73,11 +63,13 @@ export class KeyIndex implements OwnColumn, Leaves<number> {
   }
 
   resize(capacity: number): void {
-    this.#lengths = resized(this.#lengths, capacity);
-    this.#args = this.#args.map((column) => resizedColumn(column, capacity));
-    this.#longKeys &&= resizedColumn(this.#longKeys, capacity);
-    if (capacity > 0) return;
-    this.singles = new KeyMap(this.#keysStay);
-    this.tries = [];
+    this.#capacity = capacity;
+    if (capacity === 0) {
+      this.integers = this.lists = undefined;
+      this.singles.clear();
+    }
+    this.#args.resize(capacity);
+    this.integers?.resize(capacity);
+    this.lists?.resize(capacity);
   }
 }

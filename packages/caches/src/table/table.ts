@@ -9,6 +9,7 @@ import {
   type Entry,
   type HitRules,
   type Match,
+  type OnStored,
   type OpenCache,
   type RemovalReason,
   type Slots,
@@ -18,10 +19,11 @@ import {
 import type { Trie } from '../maps/argument-trie';
 import { SlotList } from '../slots/slot-list';
 import { SlotNumbers } from '../slots/slot-numbers';
+import { ValueColumn } from '../slots/value-column';
 import { EvictionCallbacks } from './eviction-callbacks';
+import { isInteger } from './integer-index';
 import { KeyIndex } from './key-index';
 import type { Policy } from './policy';
-import { Rows } from './rows';
 
 export interface TableOptions {
   /** Needs a policy. */
@@ -38,7 +40,10 @@ export class Table implements OpenCache, Slots {
   readonly traits: Traits;
   protected readonly callbacks: EvictionCallbacks | undefined;
   readonly #index: KeyIndex;
-  readonly #rows = new Rows();
+  readonly #values = new ValueColumn<unknown>();
+  readonly #owners = new ValueColumn<unknown>();
+  /** The entries that are kept as the objects that they are. A hit path reads only the two columns above. */
+  readonly #objects = new ValueColumn<Entry>();
   readonly #numbers: SlotNumbers;
   readonly #max: number;
   readonly #policy: Policy | undefined;
@@ -54,7 +59,8 @@ export class Table implements OpenCache, Slots {
   constructor({ max = Infinity, policy, onEvict, recipe }: TableOptions, usage: Usage) {
     this.traits = { recipe };
     this.#index = new KeyIndex(!policy && !usage.needsSlots);
-    this.#numbers = new SlotNumbers([this.#index, this.#rows, ...(policy ? [policy] : [])], max);
+    const columns = [this.#index, this.#values, this.#owners, this.#objects];
+    this.#numbers = new SlotNumbers(policy ? [...columns, policy] : columns, max);
     this.#max = max;
     this.#policy = policy;
     this.#readsFieldsOnly = usage.readsFieldsOnly;
@@ -65,25 +71,32 @@ export class Table implements OpenCache, Slots {
   hitPath({ miss, guard }: HitRules): Callable {
     const table = this;
     const index = this.#index;
-    const rows = this.#rows;
+    const { singles } = index;
+    const values = this.#values;
+    const owners = this.#owners;
     const policy = this.#policy;
+    // Each variable in here costs a recursion some of its depth. The tests that stand before `isInteger` and `serves`
+    // repeat their first steps, and with the `=== true` they make a hit a tenth faster.
     return function (...args) {
-      if (table.#isWriting) return miss.apply(this, args);
+      if (table.#isWriting === true) return miss.apply(this, args);
       const { length } = args;
       let slot: Trie<number> | undefined;
-      if (length === 1) slot = index.singles.get(args[0]);
-      else {
+      if (length === 1) {
+        slot = typeof args[0] === 'number' && isInteger(args[0]) ? index.integers?.get(args[0]) : singles.get(args[0]);
+      } else {
         // `findIn`, spelled out: handing `args` on makes a hit on three arguments a fifth slower.
         let depth = 0;
-        for (slot = index.tries[length]; typeof slot === 'object';) slot = slot.get(args[depth++]);
+        for (slot = index.lists?.tries[length]; typeof slot === 'object';) slot = slot.get(args[depth++]);
         if (slot === undefined) return miss.apply(this, args);
-        for (; depth < length; depth++) if (!same(args[depth], index.argAt(slot, depth))) return miss.apply(this, args);
+        for (; depth < length; depth++) {
+          if (!same(args[depth], index.lists!.argAt(slot, depth))) return miss.apply(this, args);
+        }
       }
-      if (slot === undefined || !serves(rows.owners?.[slot], this) || guard?.tryHit(slot) === false) {
-        return miss.apply(this, args);
-      }
+      if (slot === undefined) return miss.apply(this, args);
+      if (owners.get(slot) !== this && !serves(owners.get(slot), this)) return miss.apply(this, args);
+      if (guard?.tryHit(slot) === false) return miss.apply(this, args);
       policy?.touch(slot);
-      return rows.values[slot];
+      return values.get(slot);
     };
   }
 
@@ -92,18 +105,18 @@ export class Table implements OpenCache, Slots {
     if (slot === undefined) return;
     this.#policy?.touch(slot);
     this.#recency?.push(slot);
-    return this.#rows.entryAt(slot);
+    return this.#entryAt(slot);
   }
 
   peek(key: Args): Entry | undefined {
     const slot = this.#slotOf(key);
-    return slot === undefined ? undefined : this.#rows.entryAt(slot);
+    return slot === undefined ? undefined : this.#entryAt(slot);
   }
 
   find(test: (entry: Entry, slot: number) => boolean): Entry | undefined {
     const recency = this.#recency!;
     const passing = (slot: number | undefined) => {
-      const entry = slot !== undefined && slot < this.size() && this.#rows.entryAt(slot);
+      const entry = slot !== undefined && slot < this.size() && this.#entryAt(slot);
       return entry && test(entry, slot) ? entry : undefined;
     };
     // `test` may use the table, and reorder it. So unless the newest entry passes, the order is read first.
@@ -116,13 +129,15 @@ export class Table implements OpenCache, Slots {
     }
   }
 
-  set(key: Args, entry: Entry, onStored?: (slot: number) => void): void {
+  set(key: Args, entry: Entry, onStored?: OnStored): void {
     const { callbacks } = this;
     if (callbacks?.mayStore === false) return this.decline(key, entry);
     if (callbacks) keepArgs(key, entry);
     this.#beginWrite();
     const slot = this.#slotFor(key);
-    this.#rows.write(slot, entry, this.#needsObject(entry));
+    this.#values.set(slot, entry.value);
+    this.#owners.set(slot, entry.owner);
+    this.#objects.set(slot, this.#needsObject(entry) ? entry : undefined);
     this.#recency?.push(slot);
     onStored?.(slot);
     this.#endWrite();
@@ -152,11 +167,11 @@ export class Table implements OpenCache, Slots {
   slotOf(key: Args, entry: Entry): number | undefined {
     const slot = this.#slotOf(key);
     if (slot === undefined) return;
-    return this.#rows.objects?.[slot] === (this.#needsObject(entry) ? entry : undefined) ? slot : undefined;
+    return this.#objects.get(slot) === (this.#needsObject(entry) ? entry : undefined) ? slot : undefined;
   }
 
   at(slot: number): Match | undefined {
-    return slot < this.size() ? { key: this.#index.keyAt(slot), entry: this.#rows.entryAt(slot) } : undefined;
+    return slot < this.size() ? { key: this.#index.keyAt(slot), entry: this.#entryAt(slot) } : undefined;
   }
 
   remove(slot: number, reason: RemovalReason): void {
@@ -183,7 +198,14 @@ export class Table implements OpenCache, Slots {
   protected drop(slot: number, reason: RemovalReason): void {
     this.#vacate(slot, reason);
     this.#removeKey(slot, true);
+    this.#values.vacate(slot);
+    this.#owners.vacate(slot);
+    this.#objects.vacate(slot);
     this.#numbers.giveBack(slot);
+  }
+
+  #entryAt(slot: number): Entry {
+    return this.#objects.get(slot) ?? { value: this.#values.get(slot), owner: this.#owners.get(slot) };
   }
 
   #beginWrite(): void {
@@ -221,10 +243,9 @@ export class Table implements OpenCache, Slots {
 
   #vacate(slot: number, reason: RemovalReason): void {
     if (this.callbacks) {
-      const { value, args = this.#index.keyAt(slot) } = this.#rows.entryAt(slot);
+      const { value, args = this.#index.keyAt(slot) } = this.#entryAt(slot);
       this.callbacks.add(value, args, reason);
     }
-    this.#rows.vacate(slot);
     this.#numbers.vacate(slot);
   }
 

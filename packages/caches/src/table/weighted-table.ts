@@ -8,6 +8,7 @@ import {
   type AnyFunction,
   type Args,
   type Entry,
+  type OnStored,
   type Traits,
   type Usage,
 } from '@memokit/core';
@@ -48,7 +49,7 @@ export class WeightedTable extends Table {
     this.attach(this.#weights);
   }
 
-  override set(key: Args, entry: Entry, onStored?: (slot: number) => void): void {
+  override set(key: Args, entry: Entry, onStored?: OnStored): void {
     const args = keepArgs(key, entry);
     const weight = isPending(entry) ? 0 : this.#weightOf(entry, args);
     // A promise is stored all the same, so that `onEvict` hears of it whenever its weight becomes known.

@@ -23,7 +23,7 @@ export class Admission {
     const { entries, member } = this.env;
     const mayStore = this.#mayStore(run);
     const reuse = mayStore && !run.isGiven ? entries.calls.reuse : undefined;
-    const value = reuse ? reuse.choose(computed, run.replaced ?? reuse.replacedAt(run.call.key)) : computed;
+    const value = reuse ? reuse.choose(run.replaced ?? reuse.replacedAt(run.call.key), computed) : computed;
     if (run.isForced) member?.supersede(run.entry, scans(this.env.settings) ? undefined : run.call.key);
     // In a group, those who have read the value need its terms, whatever becomes of it here.
     if (mayStore || member) this.#admit(run, value, this.#termsOf(run, value));

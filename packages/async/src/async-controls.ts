@@ -1,4 +1,14 @@
-import { aSyncFunction, anArray, aText, callOf, check, visibleMatch, type Args, type Match } from '@memokit/core';
+import {
+  aSyncFunction,
+  anArray,
+  aText,
+  callOf,
+  check,
+  selfOf,
+  visibleMatch,
+  type Args,
+  type Match,
+} from '@memokit/core';
 import type { AsyncEngine } from './async-engine';
 import type { AsyncEntry } from './run';
 
@@ -22,7 +32,7 @@ export function createAsyncControls(engine: AsyncEngine, holder?: object) {
     clear: () => calls.clear(),
     delete(...args: Args): boolean {
       entries.sweep();
-      return calls.remove(callOf(calls, this, holder, withoutSignal(args)), 'deleted');
+      return calls.remove(callOf(calls, this, holder, withoutSignal(args)));
     },
     has(...args: Args): boolean {
       return served(this, args, false) !== undefined;
@@ -40,7 +50,7 @@ export function createAsyncControls(engine: AsyncEngine, holder?: object) {
         const signal = engine.takeSignal(args);
         // `service.load.refresh(1)` does not know `service`, but the entry does.
         const known = this === holder ? visibleMatch(calls, holder, holder, args) : undefined;
-        const self = this === holder ? known && calls.selfOf(known.entry) : this;
+        const self = this === holder ? known && selfOf(known.entry, calls.cache) : this;
         return engine.refresh(self, args, signal);
       } catch (error) {
         return Promise.reject(error);

@@ -5,7 +5,6 @@ import {
   isInvalidated,
   isPending,
   joinableOf,
-  serves,
   usageOf,
   type Args,
   type AsyncMember,
@@ -77,15 +76,15 @@ export class AsyncEngine implements Guard {
         signal?.throwIfAborted();
         const call = calls.callOf(this, args);
         const entry = engine.#find(this, call);
-        if (entry) return calls.deliver(engine.#answer(requestOf(call, this, args), entry, signal), call, entry);
+        if (entry) return calls.deliver(engine.#answer(requestOf(call, this, args), entry, signal), call.key, entry);
         engine.stats.misses++;
-        return calls.deliver(engine.#runner.join(engine.#startFirst(requestOf(call, this, args)), signal), call);
+        return calls.deliver(engine.#runner.join(engine.#startFirst(requestOf(call, this, args)), signal), call.key);
       } catch (error) {
         return Promise.reject(error);
       }
     }
-    const hitPath = calls.allowsHitPath && calls.cache.hitPath?.({ miss: lookUp, serves, guard: this });
-    if (!hitPath || !this.#settings.abortable) return hitPath || lookUp;
+    const hitPath = calls.hitPath(lookUp, this);
+    if (!hitPath || !this.#settings.abortable) return hitPath ?? lookUp;
     return function (...args) {
       return (mayEndInSignal(args[args.length - 1]) ? lookUp : hitPath).apply(this, args);
     };
@@ -121,7 +120,7 @@ export class AsyncEngine implements Guard {
     const entry = this.#find(self, request);
     const run = entry ? this.#startRefresh(request, entry) : this.#startFirst(request);
     run.isForced = true;
-    return calls.deliver(this.#runner.join(run, signal), request, entry);
+    return calls.deliver(this.#runner.join(run, signal), request.key, entry);
   }
 
   set(call: Call, value: unknown): void {

@@ -18,8 +18,8 @@ import {
   type Usage,
 } from '@memokit/core';
 import { ExpiryQueue } from './slots/expiry-queue';
-import { NumberColumn } from './slots/number-column';
 import type { SlottedCache } from './slots/tracked-cache';
+import { ValueColumn } from './slots/value-column';
 
 export interface Aging {
   readonly maxAge: Lifetime;
@@ -39,7 +39,7 @@ export class AgingCache implements OpenCache, Guard {
   readonly #clock: Clock;
   readonly #expiry = new ExpiryQueue();
   /** Under `sliding`: how far each use moves the deadline. */
-  readonly #lives: NumberColumn | undefined;
+  readonly #lives: ValueColumn<number> | undefined;
   readonly #onExpire: Usage['onExpire'];
 
   constructor(inner: SlottedCache, options: Aging, { onExpire }: Usage) {
@@ -55,16 +55,17 @@ export class AgingCache implements OpenCache, Guard {
     this.#clock = clockOf(now);
     this.#onExpire = onExpire;
     this.slots.attach(this.#expiry);
-    if (sliding) this.slots.attach((this.#lives = new NumberColumn()));
+    if (sliding) this.slots.attach((this.#lives = new ValueColumn()));
     this.find = inner.find && ((test) => inner.find!((entry, slot) => this.#isLive(slot) && test(entry, slot)));
-    this.hitPath = inner.hitPath && ((rules) => inner.hitPath!({ ...rules, guard: both(this, rules.guard) }));
+    this.hitPath =
+      inner.hitPath && (({ miss, serves, guard }) => inner.hitPath!({ miss, serves, guard: both(this, guard) }));
   }
 
   /** Whether a slot's entry is live. If so, this counts as a use of it. */
   tryHit(slot: number): boolean {
     const time = this.#clock.quickNow();
     if (!(time < this.#expiry.deadlineOf(slot))) return false;
-    if (this.#lives) this.#expiry.schedule(slot, time + this.#lives.values[slot]!);
+    if (this.#lives) this.#expiry.schedule(slot, time + this.#lives.get(slot)!);
     return true;
   }
 
@@ -119,7 +120,7 @@ export class AgingCache implements OpenCache, Guard {
 
   #start(life: number, time: number, onStored: OnStored | undefined, slot: number): void {
     this.#expiry.schedule(slot, time + life);
-    if (this.#lives) this.#lives.values[slot] = life;
+    this.#lives?.set(slot, life);
     onStored?.(slot);
   }
 

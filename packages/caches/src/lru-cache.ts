@@ -60,12 +60,10 @@ export function checkLru<T extends Bounds>(options: T, rules?: Rules): T {
   return bounds;
 }
 
-export function openLru({ max, maxWeight, weigh, onEvict }: Bounds, usage: Usage): OpenCache {
-  const policy = new LruPolicy();
-  const recipe = { name: 'lruCache', options: { max, maxWeight, weigh, onEvict } };
-  return maxWeight && weigh
-    ? new WeightedTable({ max, policy, onEvict, recipe, maxWeight, weigh }, usage)
-    : new Table({ max, policy, onEvict, recipe }, usage);
+export function openLru(bounds: Bounds, usage: Usage): OpenCache {
+  const { max, maxWeight, weigh, onEvict } = bounds;
+  const options = { max, policy: new LruPolicy(), onEvict, recipe: { name: 'lruCache', options: bounds } };
+  return weigh ? new WeightedTable(options, usage, maxWeight!, weigh) : new Table(options, usage);
 }
 
 /** Keeps the most recently used entries, up to `max` of them or `maxWeight` in all. One bound is required. */

@@ -7,10 +7,18 @@ import {
   type Recipe,
   type Usage,
 } from '@memokit/core';
+import { KeyMap } from './maps/key-map';
+import { LastingKeyMap } from './maps/lasting-key-map';
 import { plainRecipe } from './plain-recipe';
+import { LruPolicy } from './table/policy';
 import { Table } from './table/table';
 
-export const openMap = (usage: Usage): OpenCache => new Table({ recipe: { name: 'mapCache' } }, usage);
+export function openMap(usage: Usage): OpenCache {
+  // Under a layer that keeps deadlines or nodes beside them, entries come and go.
+  const FirstArgs = usage.needsSlots ? KeyMap : LastingKeyMap;
+  const policy = usage.scans ? new LruPolicy() : undefined;
+  return new Table({ policy, FirstArgs, recipe: { name: 'mapCache' } }, usage);
+}
 
 /** Opens the `cache` of the engine's options, or else the default. */
 export function openCacheOf(settings: CallSettings & { cache?: Recipe }): OpenCache {

@@ -17,5 +17,5 @@ export function s3FifoCache<A extends Args = Args, V = unknown>(options: S3FifoO
   const { max, onEvict } = options;
   check('max', max, aCount);
   const recipe = { name: 's3FifoCache', options: { max, onEvict } };
-  return defineRecipe((usage) => new Table({ max, policy: new S3FifoPolicy(max), onEvict, recipe }, usage));
+  return defineRecipe((usage) => new Table({ max, policy: new S3FifoPolicy(max, usage), onEvict, recipe }, usage));
 }

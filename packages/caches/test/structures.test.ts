@@ -2,6 +2,7 @@ import { sameArgs } from '@memokit/core';
 import fc from 'fast-check';
 import { findIn, addLeaf, removeLeaf } from '../src/maps/argument-trie';
 import { KeyMap } from '../src/maps/key-map';
+import { LastingKeyMap } from '../src/maps/lasting-key-map';
 import { ExpiryQueue } from '../src/slots/expiry-queue';
 import { SlotNumbers } from '../src/slots/slot-numbers';
 
@@ -12,8 +13,8 @@ test('a KeyMap agrees with a Map, on every kind of key', () => {
   const kinds = [true, false, 0, -0, 1, 15, 40, 1023, 1024, -1, 0.5, 2 ** 32, NaN, '0', undefined, null, {}, () => {}];
   const key = fc.constantFrom(...kinds, long(0), long(1), long(16_999), long(9000), long(0, 17_001));
   fc.assert(
-    fc.property(many(key, 150), fc.boolean(), fc.constantFrom(0, 600), (keys, keysStay, others) => {
-      const [map, model] = [new KeyMap(keysStay), new Map()];
+    fc.property(many(key, 150), fc.boolean(), fc.constantFrom(0, 600), (keys, isLasting, others) => {
+      const [map, model] = [isLasting ? new LastingKeyMap() : new KeyMap(), new Map()];
       const toggle = (key) => {
         expect(map.get(key)).toBe(model.get(key));
         if (model.delete(key)) map.delete(key);

@@ -1,17 +1,16 @@
-import { atOnce } from './answers';
-import type { Args, Entry, RemovalReason } from './cache';
+import type { Args, Entry } from './cache';
+import { comparisonBy } from './comparison';
 import { copyStored, type Copy } from './copying';
 import { storeEntry } from './entry-args';
 import { same, sameArgs } from './equality';
 import { InvalidationLog, isInvalidated } from './invalidation-log';
 import type { Watcher } from './membership';
-import type { Match, OnStored, OpenCache, Traits } from './open-cache';
+import type { Guard, Match, OnStored, OpenCache, Traits } from './open-cache';
 import { ANYONE, serves } from './owner';
 import { isNativePromise } from './native-promise';
 import { removeValue } from './remove-value';
-import { ResultReuse } from './result-reuse';
+import { currentOf, ResultReuse } from './result-reuse';
 import type { Callable, CallSettings, Equals } from './types';
-import { unlessRevoked } from './unreadable';
 
 /** A call, as far as an invalidation can be about it. */
 export interface Call {
@@ -50,7 +49,7 @@ export class CallCache {
     const { key, equals, context, sameResult } = settings;
     this.cache = cache;
     this.#key = key;
-    this.#equals = equals && ((args, storedArgs) => atOnce('equals', equals(args, storedArgs)));
+    this.#equals = equals && comparisonBy('equals', equals);
     this.reuse = sameResult && new ResultReuse(sameResult, cache);
     this.#copy = settings.copy;
     this.#maxArgs = settings.maxArgs;
@@ -59,9 +58,10 @@ export class CallCache {
     this.#scans = scans(settings);
   }
 
-  /** Whether a call gets just the value under its arguments, so that a hit path can answer it. */
-  get allowsHitPath(): boolean {
-    return !this.#key && !this.#equals && !this.#copy && this.#maxArgs === undefined;
+  /** The cache's hit path, if it has one and a call gets just the value under its arguments. */
+  hitPath(miss: Callable, guard?: Guard): Callable | undefined {
+    if (this.#key || this.#equals || this.#copy || this.#maxArgs !== undefined) return undefined;
+    return this.cache.hitPath?.({ miss, serves, guard });
   }
 
   /** The `this` that the function and `key` run with. */
@@ -75,17 +75,16 @@ export class CallCache {
     return { key: this.#equals ? keyForScan(args) : args, args };
   }
 
-  /** What a caller gets of a value: that, or a copy. `entry` is the one that `find` gave for the call, if any. */
-  deliver(value: unknown, call: Call, entry?: Entry): unknown {
+  /** What a caller gets of a value: that, or a copy. `entry` is the one that `find` gave for `key`, if any. */
+  deliver(value: unknown, key: Args, entry?: Entry): unknown {
     if (!this.#copy) return value;
-    return copyStored(this.#copy, value, this.cache, entry ? this.keyOfFound(entry, call.key) : call.key);
+    return copyStored(this.#copy, value, currentOf(this.cache), entry ? this.keyOfFound(entry, key) : key);
   }
 
-  /** As `deliver`, for `peek`, whose caller need not handle a rejection. */
+  /** As `deliver`, for `peek`, whose caller need not handle the rejection of a copy. */
   show({ key, entry }: Match): unknown {
-    if (!this.#copy) return entry.value;
-    const shown = copyStored(this.#copy, entry.value, this.cache, key);
-    if (isNativePromise(entry.value)) (shown as Promise<unknown>).catch(() => {});
+    const shown = this.deliver(entry.value, key);
+    if (this.#copy && isNativePromise(entry.value)) (shown as Promise<unknown>).catch(() => {});
     return shown;
   }
 
@@ -122,12 +121,6 @@ export class CallCache {
     return this.#ownerFor?.(self) ?? self;
   }
 
-  /** The `this` that computed an entry, where it has one that is still alive. */
-  selfOf({ owner }: Entry): unknown {
-    if (owner === ANYONE) return undefined;
-    return this.cache.traits.isWeak && owner instanceof WeakRef ? owner.deref() : owner;
-  }
-
   serves(entry: Entry, self: unknown): boolean {
     return serves(entry.owner, this.ownerFor(self));
   }
@@ -160,11 +153,11 @@ export class CallCache {
   }
 
   /** Forgets all that a call has, or is computing, and tells whether it had an entry. */
-  remove(call: Call, reason: RemovalReason): boolean {
+  remove(call: Call): boolean {
     const matches = this.matches(call);
     this.invalidate(call);
     this.reuse?.loosen();
-    for (const { key } of matches) this.cache.delete(key, reason);
+    for (const { key } of matches) this.cache.delete(key, 'deleted');
     return matches.length > 0;
   }
 
@@ -187,7 +180,6 @@ export class CallCache {
   }
 
   #confirms(args: Args, storedArgs: Args | undefined): boolean {
-    const equals = this.#equals;
-    return !equals || unlessRevoked(equals, args, storedArgs!);
+    return !this.#equals || this.#equals(args, storedArgs!);
   }
 }

@@ -8,8 +8,11 @@ type Properties = Record<PropertyKey, unknown>;
 const controlsOf = (fn: unknown) => (fn as Properties | undefined)?.[CONTROLS] as Properties | undefined;
 
 /** Gives a wrapper the `name` and `length` of the function that it stands for. */
-export const namedAs = <T extends AnyFunction>(wrapper: T, fn: AnyFunction): T =>
-  Object.defineProperties(wrapper, { name: { value: fn.name }, length: { value: fn.length } });
+export function namedAs<T extends AnyFunction>(wrapper: T, fn: AnyFunction): T {
+  // `defineProperties` makes the making of a function a tenth slower.
+  Object.defineProperty(wrapper, 'name', { value: fn.name });
+  return Object.defineProperty(wrapper, 'length', { value: fn.length });
+}
 
 /**
  * Gives a memoized function the name, length and own enumerable properties of `fn`, and its controls. If `fn` is
@@ -22,7 +25,8 @@ export function attachControls<T extends AnyFunction, C extends object>(
 ): T & C {
   const properties: Properties = { ...fn };
   for (const name of controlNamesOf(fn)) delete properties[name];
-  return Object.assign(namedAs(wrapper, fn), properties, controls, { [CONTROLS]: controls });
+  properties[CONTROLS] = controls;
+  return Object.assign(namedAs(wrapper, fn), properties, controls);
 }
 
 /** The properties that a function has because it is memoized. */

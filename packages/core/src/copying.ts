@@ -22,26 +22,23 @@ let state: { origin?: Origin | undefined } | undefined;
  */
 export const copying = () => (state ??= shared('copying.1', (): { origin?: Origin | undefined } => ({})));
 
-export function copyFrom(origin: Origin, copy: Copy, value: unknown): unknown {
-  const now = copying();
-  const outer = now.origin;
-  now.origin = origin;
-  try {
-    return copy(value);
-  } finally {
-    now.origin = outer;
-  }
-}
-
 /** What a caller gets of the value under `key`: a copy of it or, for a promise, of what that resolves to. */
 export function copyStored(copy: Copy, stored: unknown, cache: OpenCache, key: Args): unknown {
-  const own = cache.current?.() ?? cache;
-  const copyOf = (value: unknown) => {
-    function forget(): void {
-      const entry = own.peek(key);
-      if (entry && resolvedValueOf(entry) === value) own.delete(key, 'rejected');
+  function copyOf(value: unknown): unknown {
+    const now = copying();
+    const outer = now.origin;
+    now.origin = {
+      cache,
+      forget() {
+        const entry = cache.peek(key);
+        if (entry && resolvedValueOf(entry) === value) cache.delete(key, 'rejected');
+      },
+    };
+    try {
+      return copy(value);
+    } finally {
+      now.origin = outer;
     }
-    return copyFrom({ cache: own, forget }, copy, value);
-  };
+  }
   return isNativePromise(stored) ? stored.then(copyOf) : copyOf(stored);
 }

@@ -23,7 +23,7 @@ export const callRules: Rules = {
 export function checkEngineOptions<T>(options: T, rules?: Rules): T {
   return checkOptions(
     options,
-    { cache: aRecipe, ...callRules, ...rules },
+    Object.assign({ cache: aRecipe }, callRules, rules),
     '. A bound belongs in the cache, as in cache: lruCache({ max }) or cache: ttlCache({ maxAge })',
   );
 }

@@ -6,10 +6,10 @@ import { isInvalidated, type LogPosition } from './invalidation-log';
 import { joinableOf, type AnyEngine } from './membership';
 import type { OpenCache } from './open-cache';
 import { aFunction, anArray, check } from './options';
-import { ANYONE, serves } from './owner';
+import { ANYONE } from './owner';
 import { isNativePromise } from './native-promise';
 import { watch } from './promises';
-import type { Earlier, ResultReuse } from './result-reuse';
+import type { Earlier } from './result-reuse';
 import type { AnyFunction, Callable, CallSettings, Controls, Memoized } from './types';
 
 /** Memoizes `fn` on a cache that is open. The options have been checked. */
@@ -46,14 +46,16 @@ export class Engine implements AnyEngine {
   createFunction(): Callable {
     const fn = this.#fn;
     const calls = this.calls;
-    const { cache } = calls;
 
     // The frames of `miss` and `lookUp` limit the depth of a recursion. So they call `fn` directly, keep all else in
     // one record, and have no `finally`.
     const begin = (self: unknown, call: Call) => this.begin(self, call);
     const store = (computation: Computation, value: unknown) => {
       calls.log.end();
-      return calls.deliver(this.store(computation, { value, owner: calls.ownerFor(computation.self) }), computation);
+      return calls.deliver(
+        this.store(computation, { value, owner: calls.ownerFor(computation.self) }),
+        computation.key,
+      );
     };
 
     function miss(this: unknown, ...args: unknown[]): unknown {
@@ -64,11 +66,11 @@ export class Engine implements AnyEngine {
     function lookUp(this: unknown, ...args: unknown[]): unknown {
       const call = calls.callOf(this, args);
       const entry = calls.find(this, call);
-      if (entry) return calls.deliver(entry.value, call, entry);
+      if (entry) return calls.deliver(entry.value, call.key, entry);
       return store(begin(this, call), fn.apply(this, args));
     }
 
-    return calls.allowsHitPath && cache.hitPath ? cache.hitPath({ miss, serves }) : lookUp;
+    return calls.hitPath(miss) ?? lookUp;
   }
 
   /** The controls that hang on `holder`. */
@@ -79,7 +81,7 @@ export class Engine implements AnyEngine {
     const controls = {
       clear: () => calls.clear(),
       delete(...args: unknown[]): boolean {
-        return calls.remove(callOf(calls, this, holder, args), 'deleted');
+        return calls.remove(callOf(calls, this, holder, args));
       },
       has(...args: unknown[]): boolean {
         return visibleMatch(calls, this, holder, args) !== undefined;
@@ -107,17 +109,16 @@ export class Engine implements AnyEngine {
     const calls = this.calls;
     if (isInvalidated(computation.since, computation)) return entry.value;
     if (isNativePromise(entry.value)) return this.#storePromise(computation, entry);
-    if (calls.reuse) entry.value = calls.reuse.choose(entry.value, computation.replaced);
+    if (calls.reuse) entry.value = calls.reuse.choose(computation.replaced, entry.value);
     calls.put(computation, entry);
     return entry.value;
   }
 
   #storePromise(computation: Computation, entry: Entry): Promise<unknown> {
     const calls = this.calls;
-    const watched = watch(calls.cache, computation.key, entry, {
-      cacheRejections: this.#cacheRejections,
-      choose: chooser(calls.reuse, computation.replaced),
-    });
+    // It is made apart from the computation, so that a pending promise does not hold the arguments.
+    const choose = calls.reuse?.choose.bind(calls.reuse, computation.replaced);
+    const watched = watch(calls.cache, computation.key, entry, this.#cacheRejections, choose);
     entry.value = watched;
     try {
       calls.put(computation, entry);
@@ -132,13 +133,8 @@ export class Engine implements AnyEngine {
   #set(call: Call, value: unknown): void {
     const entry: Entry = { value, owner: ANYONE };
     // A promise that is given to `set` stays its giver's to handle.
-    if (isNativePromise(value))
-      watch(this.calls.cache, call.key, entry, { cacheRejections: this.#cacheRejections }).catch(() => {});
+    if (isNativePromise(value)) watch(this.calls.cache, call.key, entry, this.#cacheRejections).catch(() => {});
     this.calls.invalidate(call);
     this.calls.replace(call, entry);
   }
 }
-
-/** Made apart from the computation, so that a pending promise does not hold its arguments. */
-const chooser = (reuse: ResultReuse | undefined, replaced: Earlier | undefined) =>
-  reuse && ((value: unknown) => reuse.choose(value, replaced));

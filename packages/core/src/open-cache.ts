@@ -101,6 +101,6 @@ export interface Column {
   vacate(slot: number): void;
   /** An entry moves to a slot that was vacated. */
   move(from: number, to: number): void;
-  /** Makes room for just so many slots. With 0, everything is forgotten. */
+  /** Makes room for just so many slots. Those beyond are vacant, except with 0, which forgets everything. */
   resize(capacity: number): void;
 }

@@ -1,3 +1,5 @@
+import { isObject } from './equality';
+
 /** What an option takes, in words and as a test. */
 export interface Rule {
   readonly takes: string;
@@ -31,11 +33,10 @@ export const aListOfTexts: Rule = {
 export const hasMethods = (value: unknown, ...names: string[]): boolean =>
   names.every((name) => typeof (Object(value) as Record<string, unknown>)[name] === 'function');
 
-const kindOf = (object: unknown) => (object instanceof Promise ? 'a promise' : typeof object);
-
 /** An error that shows the value without running any of its code. */
 export function refusal(problem: string, value: unknown, Kind: ErrorConstructor = TypeError): Error {
-  const shown = typeof value === 'string' ? `"${value}"` : Object(value) === value ? kindOf(value) : String(value);
+  const kind = value instanceof Promise ? 'a promise' : typeof value;
+  const shown = isObject(value) ? kind : kind === 'string' ? `"${value}"` : String(value);
   return new Kind(`${problem}, got ${shown}`);
 }
 

@@ -13,22 +13,17 @@ export function dropAsyncContext(promise: Promise<unknown>): void {
   }
 }
 
-interface WatchOptions {
-  readonly cacheRejections: boolean | undefined;
-  /** Gives the value to resolve to instead. */
-  readonly choose?: ((value: unknown) => unknown) | undefined;
-}
-
 /**
  * Settles an entry when its promise does, and takes it out of the cache if that rejects. Watching a promise marks it
  * as handled, so callers get the returned one: it settles after the cache has heard, and is unhandled exactly if they
- * leave it so.
+ * leave it so. `choose` gives the value to resolve to instead.
  */
 export function watch(
   cache: OpenCache,
   key: Args,
   entry: Entry,
-  { cacheRejections, choose }: WatchOptions,
+  cacheRejections: boolean | undefined,
+  choose?: (value: unknown) => unknown,
 ): Promise<unknown> {
   const promise = entry.value as Promise<unknown>;
   entry.onSettled = [];

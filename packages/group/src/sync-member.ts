@@ -8,7 +8,7 @@ import {
   isNativePromise,
   peekExpired,
   sameArgs,
-  serves,
+  selfOf,
   visibleMatch,
   type AnyEngine,
   type Args,
@@ -58,9 +58,9 @@ export class SyncMember extends Member implements AnyEngine, Updater {
       const entry = calls.find(this, call);
       const match = entry && { key: calls.keyOfFound(entry, call.key), entry };
       if (match) return duringCheck(() => member.#answer(this, call, args, match));
-      return calls.deliver(member.#compute(createNode(member.owner), this, call, args, currentFrame()?.node), call);
+      return calls.deliver(member.#compute(createNode(member.owner), this, call, args, currentFrame()?.node), call.key);
     }
-    return (calls.allowsHitPath && this.cache.hitPath?.({ miss: lookUp, serves, guard: this })) || lookUp;
+    return calls.hitPath(lookUp, this) ?? lookUp;
   }
 
   createControls(holder?: object) {
@@ -87,7 +87,7 @@ export class SyncMember extends Member implements AnyEngine, Updater {
     const call = match && this.#callOf(match);
     if (!call || this.#isAsync) return false;
     try {
-      this.#compute(node, this.#calls.selfOf(match.entry), call, call.args, undefined, match);
+      this.#compute(node, selfOf(match.entry, this.cache), call, call.args, undefined, match);
     } catch (error) {
       if (isCycleError(error)) return false;
       // Its reader runs next, and would otherwise run it once more, with all that lies below.
@@ -111,7 +111,7 @@ export class SyncMember extends Member implements AnyEngine, Updater {
     const isThere = node.slot !== NO_SLOT && node.startedAt === startedAt;
     if (isRight && isThere && !node.hasThrown) {
       readResult(node);
-      return this.#calls.deliver(match.entry.value, call, match.entry);
+      return this.#calls.deliver(match.entry.value, match.key);
     }
     if (isRight && isThere && errors.has(node)) {
       read(node);
@@ -121,7 +121,7 @@ export class SyncMember extends Member implements AnyEngine, Updater {
     const isSame = isThere && node.activity === 'idle' && sameArgs(call.key, match.key);
     const own = isSame ? node : createNode(this.owner);
     const result = this.#compute(own, self, call, args, currentFrame()?.node, isSame ? match : undefined);
-    return this.#calls.deliver(result, call);
+    return this.#calls.deliver(result, call.key);
   }
 
   /** Runs the function for a node, stores its result and links `reader` to it. `old` is the entry that it had. */
@@ -216,7 +216,7 @@ export class SyncMember extends Member implements AnyEngine, Updater {
     if (!args || args.length >= maxArgs) return;
     // What was given to `set` has no `this` to run with.
     if (entry.owner === ANYONE && this.#settings.context === undefined) return;
-    const self = this.#calls.selfOf(entry);
+    const self = selfOf(entry, this.cache);
     // Its `this` was collected.
     if (!this.#calls.serves(entry, self)) return;
     try {

@@ -53,10 +53,11 @@ export function removeLeaf<Leaf>(
   leaves: Leaves<Leaf>,
   depth: number,
   leaf: Leaf,
-  mayReturn = true,
+  mayReturn?: boolean,
 ): Trie<Leaf> | undefined {
   if (!(trie instanceof KeyMap)) return undefined;
   const arg = leaves.argAt(leaf, depth);
-  if (removeLeaf(trie.get(arg), leaves, depth + 1, leaf, mayReturn) === undefined) trie.delete(arg, mayReturn);
+  const below = trie.get(arg);
+  if (below === leaf || !removeLeaf(below, leaves, depth + 1, leaf, mayReturn)) trie.delete(arg, mayReturn);
   return trie.size > 0 ? trie : undefined;
 }

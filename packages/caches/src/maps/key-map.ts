@@ -3,12 +3,6 @@ import { isLongString, LongStringMap } from './long-string-map';
 /** A `Map` this small is rebuilt so often that deleted keys do not pile up in it. */
 const SMALL_MAP = 256;
 
-/**
- * A `WeakMap` finds an object in three quarters of a `Map`'s time. But it is five times as slow where keys come and
- * go, and stalls at two million. So it is used only on request, and only up to here.
- */
-const MOST_OBJECTS = 65_536;
-
 const MOST_INDEXES = 1024;
 /** How many places of an array may stay empty. */
 const SLACK = 16;
@@ -27,34 +21,23 @@ export class KeyMap<V> {
   #main: Map<unknown, V> | undefined;
   /** Flags and small indexes need no hashing. That halves the time of a recursion over two indexes. */
   #places: (V | undefined)[] | undefined;
-  #objects: WeakMap<object, V> | undefined;
   #longStrings: LongStringMap<V> | undefined;
   /**
    * Each deletion leaves a gap in its hash bucket until the `Map` is rebuilt, so a key that comes and goes in a large
    * one gets slower each time. After such a deletion, new keys wait here until there are enough of them.
    */
   #waiting: Map<unknown, V> | undefined;
-  readonly #keysStay: boolean;
-
-  /** Where `keysStay`, and the caller keeps them alive, objects are found faster. */
-  constructor(keysStay = false) {
-    this.#keysStay = keysStay;
-  }
 
   get(key: unknown): V | undefined {
-    let value;
-    if (typeof key === 'object') value = this.#objects?.get(key!);
-    else if (typeof key !== 'string') value = this.#places?.[placeOf(key)];
-    return value ?? this.#main?.get(key) ?? this.#waiting?.get(key) ?? this.#longStrings?.get(key);
+    const placed = typeof key === 'string' || typeof key === 'object' ? undefined : this.#places?.[placeOf(key)];
+    return placed ?? this.#main?.get(key) ?? this.#waiting?.get(key) ?? this.#longStrings?.get(key);
   }
 
   /** Adds a key that is not there. */
   add(key: unknown, value: V): void {
     const place = placeOf(key);
     if (place < this.size + SLACK) (this.#places ??= [undefined, undefined])[place] = value;
-    else if (this.#keysStay && typeof key === 'object' && key && this.size < MOST_OBJECTS) {
-      (this.#objects ??= new WeakMap()).set(key, value);
-    } else if (isLongString(key)) (this.#longStrings ??= new LongStringMap()).set(key, value);
+    else if (isLongString(key)) (this.#longStrings ??= new LongStringMap()).set(key, value);
     else (this.#waiting ?? (this.#main ??= new Map())).set(key, value);
     this.size++;
     if (this.#waiting?.size !== SMALL_MAP) return;
@@ -65,13 +48,13 @@ export class KeyMap<V> {
   /** Removes a key that is there. Unlike one that was evicted, it `mayReturn` at once, again and again. */
   delete(key: unknown, mayReturn = true): void {
     if (--this.size > SMALL_MAP && mayReturn) this.#waiting ??= new Map();
-    if (this.#main?.delete(key) || this.#waiting?.delete(key) || this.#objects?.delete(key as object)) return;
+    if (this.#main?.delete(key) || this.#waiting?.delete(key)) return;
     if (typeof key === 'string') this.#longStrings!.delete(key);
     else this.#places![placeOf(key)] = undefined;
   }
 
   clear(): void {
     this.size = 0;
-    this.#main = this.#places = this.#objects = this.#longStrings = this.#waiting = undefined;
+    this.#main = this.#places = this.#longStrings = this.#waiting = undefined;
   }
 }

@@ -9,57 +9,47 @@ interface Leaf<V> {
   readonly value: V;
 }
 
-/** Tells strings apart by their character at `position` or, at the root, by their length. */
+/** Tells strings apart by one of their properties: a character or, at the root, the length. */
 interface Fork<V> {
-  readonly position: number;
-  readonly branches: Map<number, Fork<V> | Leaf<V>>;
+  readonly by: number | 'length';
+  readonly branches: Map<unknown, Fork<V> | Leaf<V>>;
 }
-
-const BY_LENGTH = -1;
-
-const branchOf = <V>({ position }: Fork<V>, text: string) =>
-  position === BY_LENGTH ? text.length : text.charCodeAt(position);
 
 /** Finds a string by the few characters in which it differs from the others, and then by one comparison. */
 export class LongStringMap<V> {
-  readonly #root: Fork<V> = { position: BY_LENGTH, branches: new Map() };
+  readonly #root: Fork<V> = { by: 'length', branches: new Map() };
 
   get(text: unknown): V | undefined {
-    if (!isLongString(text)) return;
-    const { leaf } = this.#walk(text);
-    return leaf?.text === text ? leaf.value : undefined;
+    const leaf = isLongString(text) ? this.#walk(text).leaf : undefined;
+    return leaf?.text === text ? leaf?.value : undefined;
   }
 
   /** Adds a string that is not there. */
   set(text: string, value: V): void {
-    const { forks, leaf } = this.#walk(text);
-    let fork = forks.at(-1)!;
+    const { fork, leaf } = this.#walk(text);
+    let node: Fork<V> | Leaf<V> = { text, value };
     if (leaf) {
-      let position = 0;
-      while (text[position] === leaf.text[position]) position++;
-      const split: Fork<V> = { position, branches: new Map([[leaf.text.charCodeAt(position), leaf]]) };
-      fork.branches.set(branchOf(fork, text), split);
-      fork = split;
+      let by = 0;
+      while (text[by] === leaf.text[by]) by++;
+      node = { by, branches: new Map().set(leaf.text[by], leaf).set(text[by], node) };
     }
-    fork.branches.set(branchOf(fork, text), { text, value });
+    fork.branches.set(text[fork.by], node);
   }
 
   /** Removes a string that is there. A fork that is left with one branch gives way to it. */
   delete(text: string): void {
-    const [fork, parent] = this.#walk(text).forks.reverse() as [Fork<V>, Fork<V>?];
-    fork.branches.delete(branchOf(fork, text));
-    if (parent && fork.branches.size === 1)
-      parent.branches.set(branchOf(parent, text), [...fork.branches.values()][0]!);
+    const { fork, parent } = this.#walk(text);
+    fork.branches.delete(text[fork.by]);
+    if (fork.branches.size === 1) parent?.branches.set(text[parent.by], [...fork.branches.values()][0]!);
   }
 
-  /** The forks on the way to a string, and the only leaf that can be it. */
-  #walk(text: string): { forks: Fork<V>[]; leaf: Leaf<V> | undefined } {
-    const forks = [];
-    let node: Fork<V> | Leaf<V> | undefined = this.#root;
-    while (node && 'branches' in node) {
-      forks.push(node);
-      node = node.branches.get(branchOf(node, text));
+  /** The only leaf that can be a string, and the last two forks on the way there. */
+  #walk(text: string): { leaf: Leaf<V> | undefined; fork: Fork<V>; parent: Fork<V> | undefined } {
+    for (let parent, fork = this.#root; ;) {
+      const node = fork.branches.get(text[fork.by]);
+      if (!node || 'text' in node) return { leaf: node, fork, parent };
+      parent = fork;
+      fork = node;
     }
-    return { forks, leaf: node };
   }
 }

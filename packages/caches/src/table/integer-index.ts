@@ -10,7 +10,7 @@ export const isInteger = (value: unknown): value is number => typeof value === '
  * time of a recursion on one number, and of an LRU that mostly misses.
  */
 export class IntegerIndex {
-  /** There are `2 ** bits` buckets, and as many slots. */
+  /** There are `2 ** bits` buckets. */
   #bits = 0;
   /** By bucket, the first slot of its chain. */
   #heads!: Int32Array;
@@ -49,8 +49,8 @@ export class IntegerIndex {
     const heads = this.#heads ?? [];
     const next = this.#next;
     const keys = this.#keys;
-    this.#bits = Math.ceil(Math.log2(capacity));
-    this.#heads = new Int32Array(2 ** this.#bits).fill(NONE);
+    this.#bits = 32 - Math.clz32(capacity - 1);
+    this.#heads = new Int32Array(1 << this.#bits).fill(NONE);
     this.#next = new Int32Array(capacity);
     this.#keys = new Int32Array(capacity);
     for (let slot of heads) for (; slot !== NONE; slot = next[slot]!) this.add(keys[slot]!, slot);

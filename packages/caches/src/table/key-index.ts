@@ -15,34 +15,31 @@ export class KeyIndex implements OwnColumn {
   /** One argument of any other kind. */
   readonly singles: KeyMap<number>;
   /** No argument, or several. */
-  lists: ListIndex | undefined;
+  readonly lists: ListIndex;
   /** By slot, the one argument, or `LIST`. */
   readonly #args = new ValueColumn<unknown>();
-  readonly #keysStay: boolean;
   #capacity = 0;
 
-  /** For `keysStay`, see `KeyMap`. */
-  constructor(keysStay: boolean) {
-    this.#keysStay = keysStay;
-    this.singles = new KeyMap(keysStay);
+  constructor(FirstArgs = KeyMap) {
+    this.singles = new FirstArgs();
+    this.lists = new ListIndex(FirstArgs);
   }
 
   slotOf(key: Args): number | undefined {
-    if (key.length !== 1) return this.lists?.get(key);
-    const arg = key[0];
-    return isInteger(arg) ? this.integers?.get(arg) : this.singles.get(arg);
+    if (key.length !== 1) return this.lists.get(key);
+    return isInteger(key[0]) ? this.integers?.get(key[0]) : this.singles.get(key[0]);
   }
 
   keyAt(slot: number): Args {
     const arg = this.#args.get(slot);
-    return arg === LIST ? this.lists!.keyAt(slot) : [arg];
+    return arg === LIST ? this.lists.keyAt(slot) : [arg];
   }
 
   /** Adds a key that is not there. */
   add(key: Args, slot: number): void {
     const arg = key.length === 1 ? key[0] : LIST;
     this.#args.set(slot, arg);
-    if (arg === LIST) (this.lists ??= new ListIndex(this.#capacity, this.#keysStay)).add(key, slot);
+    if (arg === LIST) this.lists.add(key, slot);
     else if (isInteger(arg)) (this.integers ??= new IntegerIndex(this.#capacity)).add(arg, slot);
     else this.singles.add(arg, slot);
   }
@@ -51,7 +48,7 @@ export class KeyIndex implements OwnColumn {
   remove(slot: number, mayReturn: boolean): void {
     const arg = this.#args.get(slot);
     this.#args.set(slot, undefined);
-    if (arg === LIST) this.lists!.remove(slot, mayReturn);
+    if (arg === LIST) this.lists.remove(slot, mayReturn);
     else if (isInteger(arg)) this.integers!.remove(slot);
     else this.singles.delete(arg, mayReturn);
   }
@@ -64,12 +61,10 @@ export class KeyIndex implements OwnColumn {
 
   resize(capacity: number): void {
     this.#capacity = capacity;
-    if (capacity === 0) {
-      this.integers = this.lists = undefined;
-      this.singles.clear();
-    }
     this.#args.resize(capacity);
-    this.integers?.resize(capacity);
-    this.lists?.resize(capacity);
+    this.lists.resize(capacity);
+    if (capacity > 0) return this.integers?.resize(capacity);
+    this.integers = undefined;
+    this.singles.clear();
   }
 }

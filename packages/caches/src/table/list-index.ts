@@ -1,6 +1,6 @@
 import type { Args } from '@memokit/core';
 import { addLeaf, findIn, removeLeaf, type Leaves, type Trie } from '../maps/argument-trie';
-import { KeyMap } from '../maps/key-map';
+import type { KeyMap } from '../maps/key-map';
 import { ValueColumn } from '../slots/value-column';
 
 /** A slot has four cells: the first three arguments, and then the key's length or, if it is longer, the whole key. */
@@ -13,12 +13,10 @@ export class ListIndex implements Leaves<number> {
   readonly tries: (Trie<number> | undefined)[] = [];
   /** Keeping each key as the list that it is makes a hit a quarter slower. */
   readonly #cells = new ValueColumn<unknown>();
-  readonly #keysStay: boolean;
+  readonly #FirstArgs: typeof KeyMap;
 
-  /** For `keysStay`, see `KeyMap`. */
-  constructor(capacity: number, keysStay: boolean) {
-    this.#keysStay = keysStay;
-    this.resize(capacity);
+  constructor(FirstArgs: typeof KeyMap) {
+    this.#FirstArgs = FirstArgs;
   }
 
   get(key: Args): number | undefined {
@@ -40,7 +38,7 @@ export class ListIndex implements Leaves<number> {
     const { length } = key;
     this.#write(slot, key[0], key[1], key[2], length > LAST ? key : length);
     if (length === 0) this.tries[0] = slot;
-    else addLeaf((this.tries[length] ??= new KeyMap(this.#keysStay)), this, 0, slot);
+    else addLeaf((this.tries[length] ??= new this.#FirstArgs()), this, 0, slot);
   }
 
   /** For `mayReturn`, see `KeyMap.delete`. */
@@ -52,6 +50,7 @@ export class ListIndex implements Leaves<number> {
 
   resize(capacity: number): void {
     this.#cells.resize(capacity * CELLS);
+    if (capacity === 0) this.tries.length = 0;
   }
 
   #lengthAt(slot: number): number {

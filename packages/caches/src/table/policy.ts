@@ -10,6 +10,8 @@ export interface Policy extends OwnColumn {
   remove(slot: number): void;
   /** The slot to evict. It is removed next. */
   victim(keys: Keys): number;
+  /** The order of use, which only `find` needs. */
+  readonly recency?: SlotList | undefined;
 }
 
 export interface Keys {
@@ -18,6 +20,8 @@ export interface Keys {
 
 /** Evicts the least recently used. */
 export class LruPolicy extends SlotList implements Policy {
+  readonly recency: SlotList = this;
+
   add(slot: number): void {
     this.push(slot);
   }

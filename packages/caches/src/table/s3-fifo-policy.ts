@@ -1,4 +1,4 @@
-import type { Args, Entry } from '@memokit/core';
+import type { Args, Entry, Usage } from '@memokit/core';
 import { createTokenizer } from '../maps/identities';
 import { resized } from '../slots/resized';
 import { SlotList } from '../slots/slot-list';
@@ -16,6 +16,7 @@ const GHOST: Entry = { value: undefined };
  * key is remembered, as a ghost, which takes it straight to the main queue if it comes back.
  */
 export class S3FifoPolicy implements Policy {
+  readonly recency: SlotList | undefined;
   readonly #small = new SlotList();
   readonly #main = new SlotList();
   readonly #smallMax: number;
@@ -27,7 +28,8 @@ export class S3FifoPolicy implements Policy {
   /** The key of the last victim. It waits for `add`, so that it cannot push out the ghost of the key that is coming. */
   #nextGhost: Args | undefined;
 
-  constructor(max: number) {
+  constructor(max: number, { scans }: Usage) {
+    this.recency = scans ? new SlotList() : undefined;
     this.#smallMax = Math.max(1, Math.floor(max * SMALL_SHARE));
     const ghostMax = Math.max(1, max - this.#smallMax);
     this.#ghosts = new Table({ max: ghostMax, policy: new LruPolicy() }, { readsFieldsOnly: true });
@@ -35,6 +37,7 @@ export class S3FifoPolicy implements Policy {
 
   add(slot: number, key: Args): void {
     this.#uses[slot] = 0;
+    this.recency?.push(slot);
     if (this.#takeGhost(key)) this.#main.push(slot);
     else {
       this.#small.push(slot);
@@ -46,12 +49,12 @@ export class S3FifoPolicy implements Policy {
 
   touch(slot: number): void {
     if (this.#uses[slot]! < MAX_USES) this.#uses[slot]!++;
+    this.recency?.push(slot);
   }
 
   remove(slot: number): void {
-    if (this.#small.has(slot)) this.#smallSize--;
-    this.#small.vacate(slot);
-    this.#main.vacate(slot);
+    this.#dequeue(slot);
+    this.recency?.vacate(slot);
   }
 
   /** Gives each used entry at the end of a queue another round, until it meets an unused one. */
@@ -65,7 +68,7 @@ export class S3FifoPolicy implements Policy {
         return slot;
       }
       this.#uses[slot] = isSmall ? 0 : uses - 1;
-      this.remove(slot);
+      this.#dequeue(slot);
       this.#main.push(slot);
     }
   }
@@ -74,16 +77,24 @@ export class S3FifoPolicy implements Policy {
     this.#uses[to] = this.#uses[from]!;
     this.#small.move(from, to);
     this.#main.move(from, to);
+    this.recency?.move(from, to);
   }
 
   resize(capacity: number): void {
     this.#uses = resized(this.#uses, capacity);
     this.#small.resize(capacity);
     this.#main.resize(capacity);
+    this.recency?.resize(capacity);
     if (capacity > 0) return;
     this.#smallSize = 0;
     this.#nextGhost = undefined;
     this.#ghosts.clear();
+  }
+
+  #dequeue(slot: number): void {
+    if (this.#small.has(slot)) this.#smallSize--;
+    this.#small.vacate(slot);
+    this.#main.vacate(slot);
   }
 
   #takeGhost(key: Args): boolean {

@@ -17,7 +17,7 @@ import {
   type Usage,
 } from '@memokit/core';
 import type { Trie } from '../maps/argument-trie';
-import { SlotList } from '../slots/slot-list';
+import type { KeyMap } from '../maps/key-map';
 import { SlotNumbers } from '../slots/slot-numbers';
 import { ValueColumn } from '../slots/value-column';
 import { EvictionCallbacks } from './eviction-callbacks';
@@ -28,9 +28,12 @@ import type { Policy } from './policy';
 export interface TableOptions {
   /** Needs a policy. */
   readonly max?: number | undefined;
+  /** Under `usage.scans`, one that has `recency` is needed. */
   readonly policy?: Policy | undefined;
   /** Needs a policy. */
   readonly onEvict?: AnyFunction | undefined;
+  /** The kind of map that finds a key by its first argument. Default: `KeyMap`. */
+  readonly FirstArgs?: typeof KeyMap;
   readonly recipe?: Traits['recipe'];
 }
 
@@ -47,8 +50,6 @@ export class Table implements OpenCache, Slots {
   readonly #numbers: SlotNumbers;
   readonly #max: number;
   readonly #policy: Policy | undefined;
-  /** The order of use, which only `find` needs. */
-  readonly #recency: SlotList | undefined;
   readonly #readsFieldsOnly: boolean | undefined;
   /**
    * No code of the user's runs during a write, but the stack can end in one, when a recursion is about to overflow.
@@ -56,27 +57,26 @@ export class Table implements OpenCache, Slots {
    */
   #isWriting = false;
 
-  constructor({ max = Infinity, policy, onEvict, recipe }: TableOptions, usage: Usage) {
+  constructor({ max = Infinity, policy, onEvict, FirstArgs, recipe }: TableOptions, usage: Usage) {
     this.traits = { recipe };
-    this.#index = new KeyIndex(!policy && !usage.needsSlots);
+    this.#index = new KeyIndex(FirstArgs);
     const columns = [this.#index, this.#values, this.#owners, this.#objects];
     this.#numbers = new SlotNumbers(policy ? [...columns, policy] : columns, max);
     this.#max = max;
     this.#policy = policy;
     this.#readsFieldsOnly = usage.readsFieldsOnly;
     this.callbacks = onEvict && new EvictionCallbacks(onEvict);
-    if (usage.scans) this.attach((this.#recency = new SlotList()));
   }
 
   hitPath({ miss, guard }: HitRules): Callable {
     const table = this;
     const index = this.#index;
-    const { singles } = index;
+    const { singles, lists } = index;
     const values = this.#values;
     const owners = this.#owners;
     const policy = this.#policy;
-    // Each variable in here costs a recursion some of its depth. The tests that stand before `isInteger` and `serves`
-    // repeat their first steps, and with the `=== true` they make a hit a tenth faster.
+    // Each variable in here costs a recursion some of its depth. The tests before `isInteger` and `serves` repeat
+    // their first steps; with the `=== true`, they make a hit a tenth faster.
     return function (...args) {
       if (table.#isWriting === true) return miss.apply(this, args);
       const { length } = args;
@@ -86,15 +86,18 @@ export class Table implements OpenCache, Slots {
       } else {
         // `findIn`, spelled out: handing `args` on makes a hit on three arguments a fifth slower.
         let depth = 0;
-        for (slot = index.lists?.tries[length]; typeof slot === 'object';) slot = slot.get(args[depth++]);
-        if (slot === undefined) return miss.apply(this, args);
-        for (; depth < length; depth++) {
-          if (!same(args[depth], index.lists!.argAt(slot, depth))) return miss.apply(this, args);
+        for (slot = lists.tries[length]; typeof slot === 'object';) slot = slot.get(args[depth++]);
+        for (; slot !== undefined && depth < length; depth++) {
+          if (!same(args[depth], lists.argAt(slot, depth))) slot = undefined;
         }
       }
-      if (slot === undefined) return miss.apply(this, args);
-      if (owners.get(slot) !== this && !serves(owners.get(slot), this)) return miss.apply(this, args);
-      if (guard?.tryHit(slot) === false) return miss.apply(this, args);
+      if (
+        slot === undefined ||
+        (owners.get(slot) !== this && !serves(owners.get(slot), this)) ||
+        guard?.tryHit(slot) === false
+      ) {
+        return miss.apply(this, args);
+      }
       policy?.touch(slot);
       return values.get(slot);
     };
@@ -104,7 +107,6 @@ export class Table implements OpenCache, Slots {
     const slot = this.#slotOf(key);
     if (slot === undefined) return;
     this.#policy?.touch(slot);
-    this.#recency?.push(slot);
     return this.#entryAt(slot);
   }
 
@@ -114,19 +116,13 @@ export class Table implements OpenCache, Slots {
   }
 
   find(test: (entry: Entry, slot: number) => boolean): Entry | undefined {
-    const recency = this.#recency!;
-    const passing = (slot: number | undefined) => {
-      const entry = slot !== undefined && slot < this.size() && this.#entryAt(slot);
-      return entry && test(entry, slot) ? entry : undefined;
-    };
+    const recency = this.#policy!.recency!;
+    const { newest } = recency;
+    let entry: Entry | undefined;
     // `test` may use the table, and reorder it. So unless the newest entry passes, the order is read first.
-    const newest = this.size() > 0 ? recency.newest : undefined;
-    const found = passing(newest);
-    if (found || this.size() === 0) return found;
-    for (const slot of recency.newestFirst()) {
-      const entry = slot !== newest && passing(slot);
-      if (entry) return entry;
-    }
+    const passes = (slot: number) => slot < this.size() && test((entry = this.#entryAt(slot)), slot);
+    if (newest === undefined || passes(newest)) return entry;
+    return this.size() > 0 && recency.newestFirst().some((slot) => slot !== newest && passes(slot)) ? entry : undefined;
   }
 
   set(key: Args, entry: Entry, onStored?: OnStored): void {
@@ -135,10 +131,7 @@ export class Table implements OpenCache, Slots {
     if (callbacks) keepArgs(key, entry);
     this.#beginWrite();
     const slot = this.#slotFor(key);
-    this.#values.set(slot, entry.value);
-    this.#owners.set(slot, entry.owner);
-    this.#objects.set(slot, this.#needsObject(entry) ? entry : undefined);
-    this.#recency?.push(slot);
+    this.#fill(slot, entry.value, entry.owner, this.#objectOf(entry));
     onStored?.(slot);
     this.#endWrite();
   }
@@ -150,14 +143,14 @@ export class Table implements OpenCache, Slots {
 
   clear(): void {
     this.#beginWrite();
-    while (this.callbacks && this.#numbers.count > 0) this.drop(this.victim(), 'cleared');
+    while (this.callbacks && this.count > 0) this.drop(this.victim(), 'cleared');
     this.#numbers.clear();
     this.#endWrite();
   }
 
   /** As `count`, but 0 for a table that a write has left broken. */
   size(): number {
-    return this.#isWriting ? 0 : this.#numbers.count;
+    return this.#isWriting ? 0 : this.count;
   }
 
   get count(): number {
@@ -166,8 +159,7 @@ export class Table implements OpenCache, Slots {
 
   slotOf(key: Args, entry: Entry): number | undefined {
     const slot = this.#slotOf(key);
-    if (slot === undefined) return;
-    return this.#objects.get(slot) === (this.#needsObject(entry) ? entry : undefined) ? slot : undefined;
+    return slot !== undefined && this.#objects.get(slot) === this.#objectOf(entry) ? slot : undefined;
   }
 
   at(slot: number): Match | undefined {
@@ -176,7 +168,7 @@ export class Table implements OpenCache, Slots {
 
   remove(slot: number, reason: RemovalReason): void {
     this.#beginWrite();
-    if (slot < this.#numbers.count) this.drop(slot, reason);
+    if (slot < this.count) this.drop(slot, reason);
     this.#endWrite();
   }
 
@@ -196,16 +188,24 @@ export class Table implements OpenCache, Slots {
 
   /** As `remove`, but the callback waits. */
   protected drop(slot: number, reason: RemovalReason): void {
-    this.#vacate(slot, reason);
-    this.#removeKey(slot, true);
-    this.#values.vacate(slot);
-    this.#owners.vacate(slot);
-    this.#objects.vacate(slot);
+    this.#release(slot, reason);
+    this.#fill(slot);
     this.#numbers.giveBack(slot);
   }
 
   #entryAt(slot: number): Entry {
     return this.#objects.get(slot) ?? { value: this.#values.get(slot), owner: this.#owners.get(slot) };
+  }
+
+  /** An object for each entry would take half as much memory again, so a plain one is kept as its two fields. */
+  #objectOf(entry: Entry): Entry | undefined {
+    return !this.#readsFieldsOnly || entry.keepsArgs === true || 'resolved' in entry ? entry : undefined;
+  }
+
+  #fill(slot: number, value?: unknown, owner?: unknown, object?: Entry): void {
+    this.#values.set(slot, value);
+    this.#owners.set(slot, owner);
+    this.#objects.set(slot, object);
   }
 
   #beginWrite(): void {
@@ -222,40 +222,34 @@ export class Table implements OpenCache, Slots {
     return this.#isWriting ? undefined : this.#index.slotOf(key);
   }
 
-  /** The vacated slot for a key: its own, a victim's or a new one. */
+  /** The slot for a key, ready to be filled: its own, a new one or a victim's. */
   #slotFor(key: Args): number {
     let slot = this.#index.slotOf(key);
     if (slot !== undefined) {
-      this.#vacate(slot, 'replaced');
+      this.#announce(slot, 'replaced');
       this.#policy?.touch(slot);
       return slot;
     }
     if (this.#numbers.count < this.#max) slot = this.#numbers.take();
-    else {
-      slot = this.victim();
-      this.#vacate(slot, 'evicted');
-      this.#removeKey(slot, false);
-    }
+    else this.#release((slot = this.victim()), 'evicted');
     this.#index.add(key, slot);
     this.#policy?.add(slot, key);
     return slot;
   }
 
-  #vacate(slot: number, reason: RemovalReason): void {
+  /** Takes an entry's slot away from its key. */
+  #release(slot: number, reason: RemovalReason): void {
+    this.#announce(slot, reason);
+    this.#policy?.remove(slot);
+    this.#index.remove(slot, reason !== 'evicted');
+  }
+
+  /** Tells `onEvict` and the attached columns that an entry leaves. */
+  #announce(slot: number, reason: RemovalReason): void {
     if (this.callbacks) {
       const { value, args = this.#index.keyAt(slot) } = this.#entryAt(slot);
       this.callbacks.add(value, args, reason);
     }
     this.#numbers.vacate(slot);
-  }
-
-  #removeKey(slot: number, mayReturn: boolean): void {
-    this.#policy?.remove(slot);
-    this.#index.remove(slot, mayReturn);
-  }
-
-  /** An object for each entry would take half as much memory again, so a plain one is kept as its two fields. */
-  #needsObject(entry: Entry): boolean {
-    return !this.#readsFieldsOnly || entry.keepsArgs === true || 'resolved' in entry;
   }
 }

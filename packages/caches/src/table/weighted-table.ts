@@ -9,22 +9,16 @@ import {
   type Args,
   type Entry,
   type OnStored,
-  type Traits,
   type Usage,
 } from '@memokit/core';
-import { NumberColumn } from '../slots/number-column';
+import { ValueColumn } from '../slots/value-column';
 import { Table, type TableOptions } from './table';
 
-export interface WeightOptions extends TableOptions {
-  readonly maxWeight: number;
-  readonly weigh: AnyFunction;
-}
-
-class Weights extends NumberColumn {
+class Weights extends ValueColumn<number> {
   total = 0;
 
   override vacate(slot: number): void {
-    this.total -= this.values[slot]!;
+    this.total -= this.get(slot) ?? 0;
     super.vacate(slot);
   }
 
@@ -36,16 +30,15 @@ class Weights extends NumberColumn {
 
 /** A table that also bounds the total weight of its entries. A promise weighs 0 until it settles. */
 export class WeightedTable extends Table {
-  declare readonly traits: Traits;
   readonly #weights = new Weights();
   readonly #maxWeight: number;
   readonly #weigh: AnyFunction;
 
-  constructor(options: WeightOptions, usage: Usage) {
+  constructor(options: TableOptions, usage: Usage, maxWeight: number, weigh: AnyFunction) {
     super(options, usage);
-    this.traits = { recipe: options.recipe, totalWeight: () => this.#weights.total };
-    this.#maxWeight = options.maxWeight;
-    this.#weigh = options.weigh;
+    Object.assign(this.traits, { totalWeight: () => this.#weights.total });
+    this.#maxWeight = maxWeight;
+    this.#weigh = weigh;
     this.attach(this.#weights);
   }
 
@@ -89,10 +82,11 @@ export class WeightedTable extends Table {
   #fit(slot: number, weight: number): void {
     if (weight > this.#maxWeight) return this.drop(slot, 'evicted');
     const weights = this.#weights;
-    weights.total += weight - weights.values[slot]!;
-    weights.values[slot] = weight;
+    weights.vacate(slot);
+    weights.set(slot, weight);
+    weights.total += weight;
     while (weights.total > this.#maxWeight && this.count > 1) this.drop(this.victim(), 'evicted');
     // The sum starts again from a lone entry, so that rounding errors of fractional weights cannot pile up.
-    if (this.count === 1) weights.total = weights.values[0]!;
+    if (this.count === 1) weights.total = weights.get(0)!;
   }
 }

@@ -1,6 +1,6 @@
 // Many persisted calls at once, each with a key of its own.
 import { readdirSync } from 'node:fs';
-import { compare, isolated } from './harness.mjs';
+import { isolated, leastOf } from './harness.mjs';
 import { figure, table } from './report.mjs';
 import { connectToRedis, hasRedis, inFolder, kit, persistIn, record, runs, withRedis } from './stores.mjs';
 
@@ -38,7 +38,7 @@ export async function burstTable(rounds) {
   const places = { files: inFolder, ...(hasRedis() && { Redis: withRedis }) };
   const rows = [];
   for (const [kind, inNewPlace] of Object.entries(places)) {
-    const figures = await compare(COUNTS, rounds, (count) =>
+    const figures = await leastOf(COUNTS, rounds, (count) =>
       inNewPlace(async (place) => {
         const burst = (isCold) => isolated(import.meta.url, 'measureBurst', kind, place, count, isCold);
         return [...(await burst(true)), ...(await burst(false))];

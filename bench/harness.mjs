@@ -22,26 +22,36 @@ export async function isolated(suite, name, ...input) {
   return result;
 }
 
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
-
-/**
- * One figure for each contender, from several rounds of them. Costs compare only within a round. So each round is
- * scaled to the pace of the fastest, its geometric mean, before the median is taken.
- */
+/** Of several rounds, the one in which the first contender's ratio to the best other is the median, or just below. */
 function typical(rounds) {
-  const paces = rounds.map((figures) =>
-    figures.reduce((product, figure) => product * figure ** (1 / figures.length), 1),
-  );
-  const scales = paces.map((pace) => Math.min(...paces) / pace || 1);
-  return rounds[0].map((_, i) => median(rounds.map((figures, round) => figures[i] * scales[round])));
+  const ratioIn = ([ours, ...others]) => Math.min(...others) / ours;
+  return rounds.toSorted((a, b) => ratioIn(a) - ratioIn(b) || 0)[(rounds.length - 1) >> 1];
 }
 
-/** By contender, the figures that `measure` gives. In each of the `rounds`, they all run side by side. */
+/**
+ * By contender, the figures that `measure` gives. Costs compare only within a round, in which all run side by side.
+ * So the figures for one piece of work all come from one round.
+ */
 export async function compare(names, rounds, measure) {
   const results = [];
-  while (results.length < rounds) results.push(await Promise.all(names.map((name) => measure(name))));
-  const byFigure = results[0][0].map((_, i) => typical(results.map((round) => round.map((figures) => figures[i]))));
-  return Object.fromEntries(names.map((name, contender) => [name, byFigure.map((figures) => figures[contender])]));
+  while (results.length < rounds) {
+    const order = results.length % 2 ? names.toReversed() : names;
+    const figures = await Promise.all(order.map((name) => measure(name)));
+    results.push(names.map((name) => figures[order.indexOf(name)]));
+  }
+  const byWork = results[0][0].map((_, i) => typical(results.map((round) => round.map((figures) => figures[i]))));
+  return Object.fromEntries(names.map((name, contender) => [name, byWork.map((figures) => figures[contender])]));
+}
+
+/** For cases that are not compared with each other: by case, the least over `rounds` of each figure. */
+export async function leastOf(cases, rounds, measure) {
+  const results = {};
+  for (const name of cases) {
+    const runs = [];
+    while (runs.length < rounds) runs.push(await measure(name));
+    results[name] = runs[0].map((_, i) => Math.min(...runs.map((figures) => figures[i])));
+  }
+  return results;
 }
 
 /** The figure at `index` of each contender in what `compare` gave. */

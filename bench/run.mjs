@@ -3,6 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
+import { canPin } from './turns.mjs';
 
 const SUITES = ['jobs', 'calls', 'keys', 'async', 'groups', 'batching', 'memory', 'growth', 'hit-rates', 'persistent'];
 
@@ -31,6 +32,7 @@ write(
     "A ratio is the best peer's cost over memokit's, so more is better. " +
     'The method is in [benchmarks.md](benchmarks.md).',
 );
+if (!canPin()) write('The contenders did not share one core, as `taskset` is missing or refused. Expect more noise.');
 const files = {};
 for (const name of positionals.length > 0 ? positionals : SUITES) {
   const { run } = await import(`./suites/${name}.mjs`);

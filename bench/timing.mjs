@@ -1,11 +1,10 @@
-import { passTurn } from './turns.mjs';
+import { passTurn, pinToCore } from './turns.mjs';
 
 const BATCHES = 15;
-/** Noise only ever adds time, so only so many of the batches count: the fastest. */
-const COUNTED = 10;
 
-/** Nanoseconds for each of the operations that `run(count)` does, after a warm-up. */
-export async function timeEach(run, batchMs = 8) {
+/** Nanoseconds for each of the operations that `run(count)` does, after a warm-up. The `counted` fastest batches count. */
+export async function timeEach(run, batchMs = 8, counted = 10) {
+  pinToCore();
   const timed = async (count) => {
     const start = performance.now();
     await run(count);
@@ -22,16 +21,20 @@ export async function timeEach(run, batchMs = 8) {
     await passTurn();
     batches.push(await timed(count));
   }
-  const counted = batches.sort((a, b) => a - b).slice(0, COUNTED);
-  return (counted.reduce((sum, ms) => sum + ms) * 1e6) / COUNTED / count;
+  const fastest = batches.sort((a, b) => a - b).slice(0, counted);
+  return (fastest.reduce((sum, ms) => sum + ms) * 1e6) / counted / count;
 }
 
-/** Milliseconds for a job, and its result. A batch has several in a row, so that each pays for its garbage. */
+/** Milliseconds for a job, and its result. Short ones run in a row, and every batch counts, so that garbage is paid for. */
 export async function timeJob(job) {
   let result;
-  const time = await timeEach(async (count) => {
-    while (count--) result = await job();
-  }, 120);
+  const time = await timeEach(
+    async (count) => {
+      while (count--) result = await job();
+    },
+    120,
+    BATCHES,
+  );
   return [time / 1e6, result];
 }
 

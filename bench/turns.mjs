@@ -15,17 +15,18 @@ export function waitForTurn() {
   return previous.then(() => endTurn);
 }
 
+export const canPin = () => spawnSync('taskset', ['--cpu-list', '0', 'true']).status === 0;
+
 let isPinned = false;
 
-/** Two cores can differ by a factor of two for seconds. Where there is `taskset`, every main thread gets the first. */
-function pin() {
+/** In a worker. Two cores can differ by a factor of two for seconds, so every main thread is given the first. */
+export function pinToCore() {
   if (!isPinned) spawnSync('taskset', ['--pid', '--cpu-list', '0', String(process.pid)]);
   isPinned = true;
 }
 
 /** In a worker: lets each of the others have a turn. */
 export async function passTurn() {
-  pin();
   process.send(TURN);
   await once(process, 'message');
 }

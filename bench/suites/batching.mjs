@@ -1,5 +1,5 @@
 // A hundred calls at once, as a page of a GraphQL query makes them.
-import { column, compare, isolated } from '../harness.mjs';
+import { column, compare, isolated, leastOf } from '../harness.mjs';
 import { comparison, comparisonTable } from '../report.mjs';
 import { connectToRedis, hasRedis, persistIn, record, runs, withRedis } from '../stores.mjs';
 import { timeEach } from '../timing.mjs';
@@ -67,7 +67,7 @@ export async function measureRedis(name, port) {
 }
 
 async function redisRows(rounds, port) {
-  const times = await compare(['node-redis', 'ioredis'], rounds, (name) =>
+  const times = await leastOf(['node-redis', 'ioredis'], rounds, (name) =>
     isolated(import.meta.url, 'measureRedis', name, port),
   );
   return Object.entries(times).map(([name, [memokit, bare]]) =>

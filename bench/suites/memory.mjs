@@ -3,17 +3,18 @@ import { column, compare, isolated } from '../harness.mjs';
 import { HOUR, libraries } from '../libraries.mjs';
 import { comparison, comparisonTable, figure, table } from '../report.mjs';
 import { bytesInUse, timeEach } from '../timing.mjs';
-import { work } from '../workloads.mjs';
+import { argumentLists, work } from '../workloads.mjs';
 
 const ENTRIES = 100_000;
 
-/** Bytes for an entry of one argument in a full cache, and what is left of them after `clear()`. */
-export async function measureEntries(name, kind) {
-  const shape = { arity: 1, type: 'number', max: ENTRIES, maxAge: HOUR };
+/** Bytes for an entry in a full cache, apart from its arguments, and what is left of them after `clear()`. */
+export async function measureEntries(name, kind, arity, type) {
+  const shape = { arity, type, max: ENTRIES, maxAge: HOUR };
+  const lists = argumentLists(shape, ENTRIES);
   const make = kind === 'async' ? await asyncLibraries[name]() : (await libraries[name]())[kind];
   async function filled() {
     const fn = make(kind === 'async' ? async () => 1 : work, shape);
-    for (let id = 0; id < ENTRIES; id++) await fn(id);
+    for (const args of lists) await fn(...args);
     return fn;
   }
   // The first one pays for compiled code.
@@ -23,7 +24,7 @@ export async function measureEntries(name, kind) {
   const perEntry = () => Math.max(0, bytesInUse() - before) / ENTRIES / fns.length;
   const full = perEntry();
   for (const fn of fns) fn.clear?.();
-  return [full, perEntry(), first.length];
+  return [full, perEntry(), first.length, lists.length];
 }
 
 /** The bytes in use after 100,000 and 1,000,000 distinct keys, each with a tag of its own and a signal. */
@@ -53,25 +54,29 @@ export async function measureMaking(name, kind, max) {
 
 export async function run({ write }) {
   const entries = [];
-  for (const [title, kind, target] of [
-    ['LRU', 'lru', 80],
-    ['TTL with a `max`', 'ttl', 110],
-    ['`memoizeAsync` with `maxAge`, on an LRU', 'async', 200],
+  for (const [title, kind, arity, type, target] of [
+    ['LRU, a string', 'lru', 1, 'string', 80],
+    ['LRU, an integer', 'lru', 1, 'number', 80],
+    ['LRU, three strings', 'lru', 3, 'string'],
+    ['TTL with a `max`, a string', 'ttl', 1, 'string', 110],
+    ['`memoizeAsync` with `maxAge` on an LRU, a string', 'async', 1, 'string', 200],
   ]) {
     const bytes = await compare(['memokit', 'lru-cache'], 1, (name) =>
-      isolated(import.meta.url, 'measureEntries', name, kind),
+      isolated(import.meta.url, 'measureEntries', name, kind, arity, type),
     );
     const [ours, left] = bytes.memokit;
     entries.push([
       title,
       ours > target ? `**${figure(ours)} over**` : figure(ours),
-      target,
+      target ?? '',
       figure(left),
       figure(bytes['lru-cache'][0]),
     ]);
   }
   const head = ['cache', 'memokit', 'at most', 'after `clear()`', 'lru-cache'];
-  write(`## Bytes an entry\n\nOne argument, at ${figure(ENTRIES)} entries.\n\n${table(head, entries)}`);
+  write(
+    `## Bytes an entry\n\nAt ${figure(ENTRIES)} entries, without the arguments themselves.\n\n${table(head, entries)}`,
+  );
 
   const heaps = [];
   for (const name of ['maxAge on the default cache', 'lruCache', 's3FifoCache']) {
@@ -88,7 +93,7 @@ export async function run({ write }) {
     ['weak', 'weak', 1, 'reselect'],
     ['LRU of 1,000', 'lru', 1000, 'lru-cache'],
   ]) {
-    const costs = await compare(['memokit', peer], 2, (name) =>
+    const costs = await compare(['memokit', peer], 3, (name) =>
       isolated(import.meta.url, 'measureMaking', name, kind, max),
     );
     making.push(comparison(title, column(costs, 0), 'ns'));

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { burstTable } from '../bursts.mjs';
-import { column, compare, isolated } from '../harness.mjs';
+import { column, compare, isolated, leastOf } from '../harness.mjs';
 import { comparison, comparisonTable, figure, table } from '../report.mjs';
 import { connectToRedis, hasRedis, inFolder, kit, persistIn, record, runs, withRedis } from '../stores.mjs';
 import { timeEach } from '../timing.mjs';
@@ -102,7 +102,7 @@ export async function measureStream(folder) {
 }
 
 async function redisRows(rounds, port) {
-  const times = await compare(['node-redis', 'ioredis'], rounds, (name) =>
+  const times = await leastOf(['node-redis', 'ioredis'], rounds, (name) =>
     isolated(import.meta.url, 'measureRedis', name, port),
   );
   return Object.entries(times).map(([name, [memokit, bare]]) =>
@@ -113,7 +113,7 @@ async function redisRows(rounds, port) {
 /** Without a disk's own time, which would hide the cost of the lock and the rename. */
 async function memoryBackedRows(rounds) {
   const measure = (folder) => isolated(import.meta.url, 'measureMissAndHit', folder);
-  const { both } = await compare(['both'], rounds, () => inFolder(measure, MEMORY_BACKED));
+  const { both } = await leastOf(['both'], rounds, () => inFolder(measure, MEMORY_BACKED));
   const row = (work, [memokit, peer], target) =>
     comparison(`a 1 KB ${work}, on memory-backed files`, { memokit, 'persistent-memoize': peer }, 'µs', target);
   return [row('miss', both.slice(0, 2), 0.33), row('hit', both.slice(2), 1.5)];
@@ -121,7 +121,7 @@ async function memoryBackedRows(rounds) {
 
 export async function run({ rounds, write }) {
   const hits = (name, count) => inFolder((folder) => isolated(import.meta.url, 'measureFiles', name, count, folder));
-  const files = await compare(Object.keys(onFiles), Math.min(rounds, 2), (name) => hits(name, KEYS));
+  const files = await compare(Object.keys(onFiles), Math.min(rounds, 3), (name) => hits(name, KEYS));
   const comparisons = [
     comparison('a 1 KB file hit', column(files, 0), 'µs', 1),
     ...(existsSync(MEMORY_BACKED) ? await memoryBackedRows(rounds) : []),

@@ -2,7 +2,7 @@ import {
   aSyncFunction,
   anArray,
   aText,
-  callOf,
+  askedCall,
   check,
   selfOf,
   visibleMatch,
@@ -32,7 +32,7 @@ export function createAsyncControls(engine: AsyncEngine, holder?: object) {
     clear: () => calls.clear(),
     delete(...args: Args): boolean {
       entries.sweep();
-      return calls.remove(callOf(calls, this, holder, withoutSignal(args)));
+      return calls.remove(askedCall(calls, this, holder, withoutSignal(args)));
     },
     has(...args: Args): boolean {
       return served(this, args, false) !== undefined;
@@ -43,7 +43,7 @@ export function createAsyncControls(engine: AsyncEngine, holder?: object) {
     },
     set(args: Args, value: unknown): void {
       check('args', args, anArray);
-      engine.set(callOf(calls, this, holder, withoutSignal(args)), value);
+      engine.set(askedCall(calls, this, holder, withoutSignal(args)), value);
     },
     refresh(this: unknown, ...args: unknown[]): unknown {
       try {

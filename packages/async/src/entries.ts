@@ -141,19 +141,22 @@ export class Entries {
     else this.log.record(covers);
   }
 
-  /** Removes the values in `slots` that pass `test`, and counts them. One that is out of reach is revoked unseen. */
+  /** Removes the values in `slots` that pass `test`, and counts them. One that is out of reach goes unseen. */
   #removeWhere(slots: number[], test: (key: Args, entry: AsyncEntry) => boolean): number {
     // Slots move when `test` or an `onEvict` uses the cache, so they are all read first.
     const reached = [];
+    const left = [];
     for (const slot of slots) {
       if (this.#expiry.deadlineOf(slot) === NO_VALUE) continue;
       const match = this.#at(slot);
       if (match) reached.push(match);
-      else this.#expiry.schedule(slot, NO_VALUE);
+      else left.push(slot);
     }
+    // From the highest down, as each removal moves the last slot.
+    for (const slot of left.sort((a, b) => b - a)) this.#slots.remove(slot, 'deleted');
     const matches = reached.filter(({ key, entry }) => test(key, entry));
     this.calls.reuse?.loosen();
-    this.calls.watcher?.invalidate(matches);
+    this.calls.watcher?.invalidate(matches, undefined, true);
     // None may be served to an `onEvict`, or survive because one has thrown.
     for (const { key, entry } of matches) this.setTerms(key, entry, UNSERVED);
     callEach(matches.map(({ key, entry }) => this.remove.bind(this, key, entry, 'deleted')));

@@ -130,8 +130,8 @@ export class AgingCache implements OpenCache, Guard {
     try {
       life = this.#lifeOf(entry, args);
     } finally {
-      const slot = this.slots.slotOf(key, entry);
       const time = this.#clock.now();
+      const slot = this.slots.slotOf(key, entry);
       if (slot !== undefined) this.#start(life, time, undefined, slot);
       entry.onDeadline?.(this.#clock, time + life);
     }

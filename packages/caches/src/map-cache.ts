@@ -15,9 +15,9 @@ import { Table } from './table/table';
 
 export function openMap(usage: Usage): OpenCache {
   // Under a layer that keeps deadlines or nodes beside them, entries come and go.
-  const FirstArgs = usage.needsSlots ? KeyMap : LastingKeyMap;
+  const RootMap = usage.needsSlots ? KeyMap : LastingKeyMap;
   const policy = usage.scans ? new LruPolicy() : undefined;
-  return new Table({ policy, FirstArgs, recipe: { name: 'mapCache' } }, usage);
+  return new Table({ policy, RootMap, recipe: { name: 'mapCache' } }, usage);
 }
 
 /** Opens the `cache` of the engine's options, or else the default. */

@@ -5,11 +5,11 @@ import { storeEntry } from './entry-args';
 import { same, sameArgs } from './equality';
 import { InvalidationLog, isInvalidated } from './invalidation-log';
 import type { Watcher } from './membership';
-import type { Guard, Match, OnStored, OpenCache, Traits } from './open-cache';
+import { currentOf, type Guard, type Match, type OnStored, type OpenCache, type Traits } from './open-cache';
 import { ANYONE, serves } from './owner';
 import { isNativePromise } from './native-promise';
 import { removeValue } from './remove-value';
-import { currentOf, ResultReuse } from './result-reuse';
+import { ResultReuse } from './result-reuse';
 import type { Callable, CallSettings, Equals } from './types';
 
 /** A call, as far as an invalidation can be about it. */
@@ -106,14 +106,13 @@ export class CallCache {
 
   /** Every entry for these arguments, whoever owns it, the most recent first. Counts no use. */
   matches({ key, args }: Call): Match[] {
-    const matches: Match[] = [];
-    const collect = (entry: Entry | undefined): false => {
-      if (entry && this.#confirms(args, entry.args)) matches.push({ entry, key: this.keyOfFound(entry, key) });
-      return false;
-    };
-    if (this.#scans) this.cache.find!(collect);
-    else collect(this.cache.peek(key));
-    return matches;
+    // All are read before `equals` runs, which may reorder them.
+    const entries: (Entry | undefined)[] = [];
+    if (this.#scans) this.cache.find!((entry) => !entries.push(entry));
+    else entries.push(this.cache.peek(key));
+    return entries
+      .filter((entry): entry is Entry => !!entry && this.#confirms(args, entry.args))
+      .map((entry) => ({ entry, key: this.keyOfFound(entry, key) }));
   }
 
   ownerFor(self: unknown): unknown {
@@ -127,13 +126,10 @@ export class CallCache {
 
   /** Stores an entry. It keeps the arguments only if `equals`, or a callback of the cache, will ask for them. */
   put(call: Call, entry: Entry, onStored?: OnStored): void {
+    if (call.key !== call.args) entry.args = call.args;
+    if (this.#equals) entry.keepsArgs = true;
     const since = this.log.begin();
-    if (call.key === call.args) this.cache.set(call.key, entry, onStored);
-    else {
-      entry.args = call.args;
-      if (this.#equals) entry.keepsArgs = true;
-      storeEntry(this.cache, call.key, entry, onStored);
-    }
+    storeEntry(this.cache, call.key, entry, onStored);
     this.log.end();
     // A cache may run callbacks before it writes, and those may invalidate.
     if (isInvalidated(since, call)) removeValue(this.cache, call.key, entry.value, 'deleted');

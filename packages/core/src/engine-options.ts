@@ -5,7 +5,7 @@ import { aBoolean, aCount, aFunction, aSyncFunction, checkOptions, type Rule, ty
 import { aRecipe } from './recipe';
 import type { CallSettings } from './types';
 
-export const aGroup: Rule = { takes: 'a group from createGroup()', allows: (value) => joinableOf(value) };
+export const aGroup: Rule = { takes: 'a group from createGroup()', allows: joinableOf };
 
 /** The options of the engine, but for `cache`. */
 export const callRules: Rules = {

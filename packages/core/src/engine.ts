@@ -1,6 +1,6 @@
 import type { Args, Entry } from './cache';
 import { CallCache, type Call } from './call-cache';
-import { callOf, visibleMatch } from './control-calls';
+import { askedCall, visibleMatch } from './control-calls';
 import { attachControls } from './controls';
 import { isInvalidated, type LogPosition } from './invalidation-log';
 import { joinableOf, type AnyEngine } from './membership';
@@ -49,6 +49,7 @@ export class Engine implements AnyEngine {
 
     // The frames of `miss` and `lookUp` limit the depth of a recursion. So they call `fn` directly, keep all else in
     // one record, and have no `finally`.
+    // `begin` opens the computation in the log, and `store` closes it.
     const begin = (self: unknown, call: Call) => this.begin(self, call);
     const store = (computation: Computation, value: unknown) => {
       calls.log.end();
@@ -81,7 +82,7 @@ export class Engine implements AnyEngine {
     const controls = {
       clear: () => calls.clear(),
       delete(...args: unknown[]): boolean {
-        return calls.remove(callOf(calls, this, holder, args));
+        return calls.remove(askedCall(calls, this, holder, args));
       },
       has(...args: unknown[]): boolean {
         return visibleMatch(calls, this, holder, args) !== undefined;
@@ -92,7 +93,7 @@ export class Engine implements AnyEngine {
       },
       set(args: Args, value: unknown): void {
         check('args', args, anArray);
-        engine.#set(callOf(calls, this, holder, [...args]), value);
+        engine.#set(askedCall(calls, this, holder, [...args]), value);
       },
     };
     return cache.traits.isUncounted ? controls : Object.assign(controls, { size: () => cache.size() });

@@ -15,7 +15,7 @@ export * from './invalidation-log';
 export * from './lifetime';
 export * from './membership';
 export * from './native-promise';
-export type * from './open-cache';
+export * from './open-cache';
 export * from './options';
 export * from './owner';
 export * from './promises';

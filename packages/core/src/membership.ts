@@ -24,8 +24,11 @@ export const joinableOf = (group: unknown) => (Object(group) as { [JOIN]?: Joina
 
 /** Hears what a function's controls invalidate, before they remove it. */
 export interface Watcher {
-  /** The entries that are there, and whatever else was computed for `key`. Without one, for any key. */
-  invalidate(entries: readonly Match[], key?: Args): void;
+  /**
+   * The entries that are there, and whatever else was computed for `key`. Without one, for any key. If `isPruned`, the
+   * caller has vacated the slots of those that have left.
+   */
+  invalidate(entries: readonly Match[], key?: Args, isPruned?: boolean): void;
   invalidateAll(): void;
 }
 

@@ -22,6 +22,12 @@ export interface OpenCache extends Cache {
   readonly traits: Traits;
 }
 
+export const peekExpired = (cache: OpenCache, key: Args): Entry | undefined =>
+  cache.peekExpired ? cache.peekExpired(key) : cache.peek(key);
+
+/** The cache that a call asks now, which under `requestCache` is its request's. */
+export const currentOf = (cache: OpenCache): OpenCache => cache.current?.() ?? cache;
+
 export type OnStored = (slot: number) => void;
 
 /** What a hit path must ask before it returns a value. */
@@ -85,8 +91,8 @@ export interface Slots {
   at(slot: number): Match | undefined;
   remove(slot: number, reason: RemovalReason): void;
   attach(column: Column): void;
-  /** Vacates the slots whose entries have left unannounced, where that can happen. */
-  prune?(): void;
+  /** Vacates the slots whose entries have left unannounced, where that can happen: those of `key`, or else all. */
+  prune?(key?: Args): void;
 }
 
 /** An entry, and the key that it is under. */

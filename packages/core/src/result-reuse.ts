@@ -1,7 +1,7 @@
-import type { Args, Entry } from './cache';
+import type { Args } from './cache';
 import { comparisonBy } from './comparison';
 import { isObject } from './equality';
-import type { OpenCache } from './open-cache';
+import { currentOf, peekExpired, type OpenCache } from './open-cache';
 import { isPending, resolvedValueOf } from './settlement';
 
 /** An earlier result, which may be any value. */
@@ -10,12 +10,6 @@ export interface Earlier {
 }
 
 type SameResult = (previous: unknown, next: unknown) => boolean;
-
-export const peekExpired = (cache: OpenCache, key: Args): Entry | undefined =>
-  cache.peekExpired ? cache.peekExpired(key) : cache.peek(key);
-
-/** The cache that a call asks now, which under `requestCache` is its request's. */
-export const currentOf = (cache: OpenCache): OpenCache => cache.current?.() ?? cache;
 
 /** The `sameResult` option: an earlier result stands in for a new one that passes against it. */
 export class ResultReuse {

@@ -75,7 +75,7 @@ export class AsyncMember extends Member implements Contract {
   }
 
   supersede(entry: Entry, key: Args | undefined): void {
-    this.cache.slots.prune?.();
+    this.cache.slots.prune?.(key);
     invalidateLoose(this.owner, key, nodeIn(entry).startedAt);
   }
 

@@ -93,13 +93,13 @@ export abstract class Member implements Watcher {
     return true;
   }
 
-  invalidate(matches: readonly Match[], key?: Args): void {
+  invalidate(matches: readonly Match[], key?: Args, isPruned = false): void {
     for (const match of matches) {
       const node = this.nodeOf(match);
       if (node) invalidate(node);
     }
     // Only a node that knows that its entry has left is loose.
-    this.cache.slots.prune?.();
+    if (!isPruned) this.cache.slots.prune?.(key);
     invalidateLoose(this.owner, key);
   }
 

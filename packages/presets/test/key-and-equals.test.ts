@@ -84,6 +84,28 @@ describe.each(allowing('equals'))('equals alone on $name', ({ cache, holds }) =>
     expect(fn).toHaveBeenCalledTimes(holds > 1 ? 2 : 4);
   });
 
+  test('finds a match however far back it is', () => {
+    const fn = jest.fn();
+    const f = memoize(fn, { cache, equals: identicalArgs });
+    const ids = Array.from({ length: Math.min(holds, 90) }, (_, id) => id);
+    for (const id of [...ids, ...ids, ...ids.toReversed()]) f(id);
+    expect(fn).toHaveBeenCalledTimes(ids.length);
+  });
+
+  test('delete misses no match while equals uses the function', () => {
+    let meanwhile;
+    function equals([id], [storedId]) {
+      const use = meanwhile;
+      meanwhile = undefined;
+      use?.();
+      return id === storedId;
+    }
+    const f = memoize((id) => id, { cache, equals });
+    for (let id = 0; id < Math.min(holds, 20); id++) f(id);
+    meanwhile = () => f(0);
+    expect([f.delete(0), f.has(0)]).toEqual([true, false]);
+  });
+
   test('tries the most recent call first, and delete forgets every match', () => {
     const f = memoize((from, to) => `${from}-${to}`, { cache, equals: covers });
     f(0, 10);

@@ -26,9 +26,9 @@ export class SlotList implements Column {
     return slotAt(this.#links[HEAD]!);
   }
 
-  newestFirst(): number[] {
+  newestFirst(most: number): number[] {
     const slots = [];
-    for (let node = HEAD; (node = this.#links[node]!) !== HEAD;) slots.push(slotAt(node)!);
+    for (let node = HEAD; slots.length < most && (node = this.#links[node]!) !== HEAD;) slots.push(slotAt(node)!);
     return slots;
   }
 
@@ -36,8 +36,24 @@ export class SlotList implements Column {
     return this.#links[nodeOf(slot)] !== UNLISTED;
   }
 
-  /** Makes a slot the newest, whether or not it was in the list. */
-  push(slot: number): void {
+  /** Puts a slot before a node, whether or not it was in the list. Before the head, it is the newest. */
+  push(slot: number, before = HEAD): void {
+    const links = this.#links;
+    const node = nodeOf(slot);
+    // `vacate`, spelled out: calling it makes a hit a twentieth slower.
+    const older = links[node]!;
+    if (older !== UNLISTED) {
+      const newer = links[node + 1]!;
+      links[older + 1] = newer;
+      links[newer] = older;
+    }
+    const after = links[before]!;
+    links[node] = after;
+    links[node + 1] = before;
+    links[after + 1] = links[before] = node;
+  }
+
+  vacate(slot: number): void {
     const links = this.#links;
     const node = nodeOf(slot);
     const older = links[node]!;
@@ -46,33 +62,15 @@ export class SlotList implements Column {
       links[older + 1] = newer;
       links[newer] = older;
     }
-    const newest = links[HEAD]!;
-    links[node] = newest;
-    links[node + 1] = HEAD;
-    links[newest + 1] = links[HEAD] = node;
-  }
-
-  vacate(slot: number): void {
-    if (!this.has(slot)) return;
-    const node = nodeOf(slot);
-    this.#link(this.#links[node]!, this.#links[node + 1]!);
-    this.#links[node] = UNLISTED;
+    links[node] = UNLISTED;
   }
 
   move(from: number, to: number): void {
-    if (!this.has(from)) return;
-    const node = nodeOf(from);
-    this.#link(this.#links[node]!, nodeOf(to));
-    this.#link(nodeOf(to), this.#links[node + 1]!);
-    this.#links[node] = UNLISTED;
+    if (this.has(from)) this.push(to, nodeOf(from));
+    this.vacate(from);
   }
 
   resize(capacity: number): void {
     this.#links = capacity === 0 ? noLinks() : resized(this.#links, nodeOf(capacity), UNLISTED);
-  }
-
-  #link(older: number, newer: number): void {
-    this.#links[older + 1] = newer;
-    this.#links[newer] = older;
   }
 }

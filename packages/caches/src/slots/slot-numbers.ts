@@ -2,7 +2,7 @@ import type { Column } from '@memokit/core';
 
 export type OwnColumn = Omit<Column, 'vacate'>;
 
-/** Columns are not made smaller than this while there are entries. */
+/** Columns up to this size are not halved. */
 const SMALL = 64;
 
 /**

@@ -13,6 +13,7 @@ import {
   type Traits,
   type Usage,
 } from '@memokit/core';
+import { SetsByKey } from './sets-by-key';
 import { SlotNumbers } from './slot-numbers';
 
 export type SlottedCache = OpenCache & { readonly slots: Slots };
@@ -39,6 +40,8 @@ interface Tracker {
   place?: { deref(): Place | undefined };
   /** None once the entry counts as removed. */
   slot: number | undefined;
+  /** Takes it out of the index by key, once there is one. */
+  unlist?: (() => void) | undefined;
 }
 
 /** How many slots may outlast their entries in a cache that is nearly empty. */
@@ -49,8 +52,9 @@ class Trackers implements Column {
   readonly bySlot: (Tracker | undefined)[] = [];
 
   vacate(slot: number): void {
-    this.bySlot[slot]!.slot = undefined;
-    this.bySlot[slot] = undefined;
+    const tracker = this.bySlot[slot]!;
+    tracker.unlist?.();
+    tracker.slot = tracker.unlist = this.bySlot[slot] = undefined;
   }
 
   move(from: number, to: number): void {
@@ -81,6 +85,8 @@ class TrackedCache implements OpenCache, Slots {
   readonly #numbers = new SlotNumbers([]);
   readonly #finalizer = new FinalizationRegistry<Tracker>((tracker) => this.#free(tracker.slot));
   #pruneAt = SLACK;
+  /** Made when a key is first pruned, which only a group does. */
+  #byKey: SetsByKey<Tracker> | undefined;
 
   constructor(inner: OpenCache) {
     this.current = inner.current;
@@ -111,6 +117,7 @@ class TrackedCache implements OpenCache, Slots {
     const tracker: Tracker = (this.#trackers.bySlot[slot] = { slot });
     const place = { cache, key, tracker };
     this.#places.set(entry, place);
+    if (this.#byKey) tracker.unlist = this.#byKey.add(key, tracker);
     if (cache === this.#inner && !key.some(isObject)) tracker.place = { deref: () => place };
     else {
       tracker.place = new WeakRef(place);
@@ -159,10 +166,29 @@ class TrackedCache implements OpenCache, Slots {
     this.#numbers.attach(column);
   }
 
-  /** Frees the slots whose entries have left. It runs whenever their number has doubled, so a write pays for two. */
-  prune(): void {
-    for (let slot = this.count - 1; slot >= 0; slot--) if (!this.at(slot)) this.#free(slot);
+  /** Without a key, this runs whenever the number of slots has doubled, so a write pays for two. */
+  prune(key?: Args): void {
+    if (key) {
+      for (const tracker of (this.#byKey ??= this.#listByKey()).get(key)) this.#freeIfLeft(tracker.slot);
+      return;
+    }
+    for (let slot = this.count - 1; slot >= 0; slot--) this.#freeIfLeft(slot);
     this.#pruneAt = 2 * this.count + SLACK;
+  }
+
+  #listByKey(): SetsByKey<Tracker> {
+    // The key of an entry that has left may be unknown by now.
+    this.prune();
+    const byKey = new SetsByKey<Tracker>();
+    for (let slot = 0; slot < this.count; slot++) {
+      const { key, tracker } = this.#placeAt(slot)!;
+      tracker.unlist = byKey.add(key, tracker);
+    }
+    return byKey;
+  }
+
+  #freeIfLeft(slot: number | undefined): void {
+    if (slot !== undefined && !this.at(slot)) this.#free(slot);
   }
 
   #placeAt(slot: number): Place | undefined {

@@ -3,7 +3,7 @@ const NONE = -1;
 /** 2 ** 32 over the golden ratio, whose multiples lie far apart. */
 const SPREADER = 0x9e3779b1;
 
-export const isInteger = (value: unknown): value is number => typeof value === 'number' && (value | 0) === value;
+export const isInt32 = (value: unknown): value is number => typeof value === 'number' && (value | 0) === value;
 
 /**
  * The slots of keys that are one 32-bit integer: a hash table whose chains are columns. Against a `Map`, it halves the

@@ -2,11 +2,8 @@ import type { Args } from '@memokit/core';
 import { KeyMap } from '../maps/key-map';
 import type { OwnColumn } from '../slots/slot-numbers';
 import { ValueColumn } from '../slots/value-column';
-import { IntegerIndex, isInteger } from './integer-index';
+import { IntegerIndex, isInt32 } from './integer-index';
 import { ListIndex } from './list-index';
-
-/** Stands for a key that is not one argument. */
-const LIST = {};
 
 /** Turns a key into its slot, and a slot into its key. Each key is in one of three indexes, by its shape. */
 export class KeyIndex implements OwnColumn {
@@ -16,40 +13,39 @@ export class KeyIndex implements OwnColumn {
   readonly singles: KeyMap<number>;
   /** No argument, or several. */
   readonly lists: ListIndex;
-  /** By slot, the one argument, or `LIST`. */
+  /** By slot, the argument of a key that has one. */
   readonly #args = new ValueColumn<unknown>();
   #capacity = 0;
 
-  constructor(FirstArgs = KeyMap) {
-    this.singles = new FirstArgs();
-    this.lists = new ListIndex(FirstArgs);
+  constructor(RootMap = KeyMap) {
+    this.singles = new RootMap();
+    this.lists = new ListIndex(RootMap);
   }
 
   slotOf(key: Args): number | undefined {
     if (key.length !== 1) return this.lists.get(key);
-    return isInteger(key[0]) ? this.integers?.get(key[0]) : this.singles.get(key[0]);
+    return isInt32(key[0]) ? this.integers?.get(key[0]) : this.singles.get(key[0]);
   }
 
   keyAt(slot: number): Args {
-    const arg = this.#args.get(slot);
-    return arg === LIST ? this.lists.keyAt(slot) : [arg];
+    return this.lists.keyAt(slot) ?? [this.#args.get(slot)];
   }
 
   /** Adds a key that is not there. */
   add(key: Args, slot: number): void {
-    const arg = key.length === 1 ? key[0] : LIST;
+    if (key.length !== 1) return this.lists.add(key, slot);
+    const arg = key[0];
     this.#args.set(slot, arg);
-    if (arg === LIST) this.lists.add(key, slot);
-    else if (isInteger(arg)) (this.integers ??= new IntegerIndex(this.#capacity)).add(arg, slot);
+    if (isInt32(arg)) (this.integers ??= new IntegerIndex(this.#capacity)).add(arg, slot);
     else this.singles.add(arg, slot);
   }
 
   /** For `mayReturn`, see `KeyMap.delete`. */
   remove(slot: number, mayReturn: boolean): void {
+    if (this.lists.remove(slot, mayReturn)) return;
     const arg = this.#args.get(slot);
     this.#args.set(slot, undefined);
-    if (arg === LIST) this.lists.remove(slot, mayReturn);
-    else if (isInteger(arg)) this.integers!.remove(slot);
+    if (isInt32(arg)) this.integers!.remove(slot);
     else this.singles.delete(arg, mayReturn);
   }
 

@@ -13,10 +13,10 @@ export class ListIndex implements Leaves<number> {
   readonly tries: (Trie<number> | undefined)[] = [];
   /** Keeping each key as the list that it is makes a hit a quarter slower. */
   readonly #cells = new ValueColumn<unknown>();
-  readonly #FirstArgs: typeof KeyMap;
+  readonly #RootMap: typeof KeyMap;
 
-  constructor(FirstArgs: typeof KeyMap) {
-    this.#FirstArgs = FirstArgs;
+  constructor(RootMap: typeof KeyMap) {
+    this.#RootMap = RootMap;
   }
 
   get(key: Args): number | undefined {
@@ -28,9 +28,12 @@ export class ListIndex implements Leaves<number> {
     return position < LAST ? cells.get(slot * CELLS + position) : (cells.get(slot * CELLS + LAST) as Args)[position];
   }
 
-  keyAt(slot: number): Args {
+  /** Nothing, if the slot's key is not in this index. */
+  keyAt(slot: number): Args | undefined {
+    const last = this.#cells.get(slot * CELLS + LAST) as number | Args | undefined;
+    if (typeof last !== 'number') return last;
     const key = [];
-    while (key.length < this.#lengthAt(slot)) key.push(this.argAt(slot, key.length));
+    for (let i = 0; i < last; i++) key.push(this.argAt(slot, i));
     return key;
   }
 
@@ -38,24 +41,22 @@ export class ListIndex implements Leaves<number> {
     const { length } = key;
     this.#write(slot, key[0], key[1], key[2], length > LAST ? key : length);
     if (length === 0) this.tries[0] = slot;
-    else addLeaf((this.tries[length] ??= new this.#FirstArgs()), this, 0, slot);
+    else addLeaf((this.tries[length] ??= new this.#RootMap()), this, 0, slot);
   }
 
-  /** For `mayReturn`, see `KeyMap.delete`. */
-  remove(slot: number, mayReturn: boolean): void {
-    const length = this.#lengthAt(slot);
+  /** Tells whether the slot's key was in this index. For `mayReturn`, see `KeyMap.delete`. */
+  remove(slot: number, mayReturn: boolean): boolean {
+    const last = this.#cells.get(slot * CELLS + LAST) as number | Args | undefined;
+    if (last === undefined) return false;
+    const length = typeof last === 'number' ? last : last.length;
     this.tries[length] = removeLeaf(this.tries[length], this, 0, slot, mayReturn);
     this.#write(slot);
+    return true;
   }
 
   resize(capacity: number): void {
     this.#cells.resize(capacity * CELLS);
     if (capacity === 0) this.tries.length = 0;
-  }
-
-  #lengthAt(slot: number): number {
-    const last = this.#cells.get(slot * CELLS + LAST) as number | Args;
-    return typeof last === 'number' ? last : last.length;
   }
 
   #write(slot: number, first?: unknown, second?: unknown, third?: unknown, last?: number | Args): void {

@@ -21,7 +21,7 @@ import type { KeyMap } from '../maps/key-map';
 import { SlotNumbers } from '../slots/slot-numbers';
 import { ValueColumn } from '../slots/value-column';
 import { EvictionCallbacks } from './eviction-callbacks';
-import { isInteger } from './integer-index';
+import { isInt32 } from './integer-index';
 import { KeyIndex } from './key-index';
 import type { Policy } from './policy';
 
@@ -33,7 +33,7 @@ export interface TableOptions {
   /** Needs a policy. */
   readonly onEvict?: AnyFunction | undefined;
   /** The kind of map that finds a key by its first argument. Default: `KeyMap`. */
-  readonly FirstArgs?: typeof KeyMap;
+  readonly RootMap?: typeof KeyMap;
   readonly recipe?: Traits['recipe'];
 }
 
@@ -57,9 +57,9 @@ export class Table implements OpenCache, Slots {
    */
   #isWriting = false;
 
-  constructor({ max = Infinity, policy, onEvict, FirstArgs, recipe }: TableOptions, usage: Usage) {
+  constructor({ max = Infinity, policy, onEvict, RootMap, recipe }: TableOptions, usage: Usage) {
     this.traits = { recipe };
-    this.#index = new KeyIndex(FirstArgs);
+    this.#index = new KeyIndex(RootMap);
     const columns = [this.#index, this.#values, this.#owners, this.#objects];
     this.#numbers = new SlotNumbers(policy ? [...columns, policy] : columns, max);
     this.#max = max;
@@ -68,21 +68,21 @@ export class Table implements OpenCache, Slots {
     this.callbacks = onEvict && new EvictionCallbacks(onEvict);
   }
 
-  hitPath({ miss, guard }: HitRules): Callable {
+  hitPath({ miss, serves, guard }: HitRules): Callable {
     const table = this;
     const index = this.#index;
     const { singles, lists } = index;
     const values = this.#values;
     const owners = this.#owners;
     const policy = this.#policy;
-    // Each variable in here costs a recursion some of its depth. The tests before `isInteger` and `serves` repeat
+    // Each variable in here costs a recursion some of its depth. The tests before `isInt32` and `serves` repeat
     // their first steps; with the `=== true`, they make a hit a tenth faster.
     return function (...args) {
       if (table.#isWriting === true) return miss.apply(this, args);
       const { length } = args;
       let slot: Trie<number> | undefined;
       if (length === 1) {
-        slot = typeof args[0] === 'number' && isInteger(args[0]) ? index.integers?.get(args[0]) : singles.get(args[0]);
+        slot = typeof args[0] === 'number' && isInt32(args[0]) ? index.integers?.get(args[0]) : singles.get(args[0]);
       } else {
         // `findIn`, spelled out: handing `args` on makes a hit on three arguments a fifth slower.
         let depth = 0;
@@ -116,13 +116,15 @@ export class Table implements OpenCache, Slots {
   }
 
   find(test: (entry: Entry, slot: number) => boolean): Entry | undefined {
-    const recency = this.#policy!.recency!;
-    const { newest } = recency;
-    let entry: Entry | undefined;
-    // `test` may use the table, and reorder it. So unless the newest entry passes, the order is read first.
-    const passes = (slot: number) => slot < this.size() && test((entry = this.#entryAt(slot)), slot);
-    if (newest === undefined || passes(newest)) return entry;
-    return this.size() > 0 && recency.newestFirst().some((slot) => slot !== newest && passes(slot)) ? entry : undefined;
+    // `test` may use the table and reorder it, so the order is read ahead: a little at first, as a match is often near.
+    const size = this.size();
+    let slots: number[] = [];
+    for (let i = 0; i < size && i < this.size(); i++) {
+      if (i === slots.length) slots = this.#policy!.recency!.newestFirst(8 * i + 1);
+      const slot = slots[i]!;
+      const entry = slot < this.size() && this.#entryAt(slot);
+      if (entry && test(entry, slot)) return entry;
+    }
   }
 
   set(key: Args, entry: Entry, onStored?: OnStored): void {
@@ -188,7 +190,7 @@ export class Table implements OpenCache, Slots {
 
   /** As `remove`, but the callback waits. */
   protected drop(slot: number, reason: RemovalReason): void {
-    this.#release(slot, reason);
+    this.#release(slot, reason, true);
     this.#fill(slot);
     this.#numbers.giveBack(slot);
   }
@@ -231,17 +233,17 @@ export class Table implements OpenCache, Slots {
       return slot;
     }
     if (this.#numbers.count < this.#max) slot = this.#numbers.take();
-    else this.#release((slot = this.victim()), 'evicted');
+    else this.#release((slot = this.victim()), 'evicted', false);
     this.#index.add(key, slot);
     this.#policy?.add(slot, key);
     return slot;
   }
 
-  /** Takes an entry's slot away from its key. */
-  #release(slot: number, reason: RemovalReason): void {
+  /** Takes an entry's slot away from its key. For `mayReturn`, see `KeyMap.delete`. */
+  #release(slot: number, reason: RemovalReason, mayReturn: boolean): void {
     this.#announce(slot, reason);
     this.#policy?.remove(slot);
-    this.#index.remove(slot, reason !== 'evicted');
+    this.#index.remove(slot, mayReturn);
   }
 
   /** Tells `onEvict` and the attached columns that an entry leaves. */

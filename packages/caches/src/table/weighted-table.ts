@@ -21,11 +21,6 @@ class Weights extends ValueColumn<number> {
     this.total -= this.get(slot) ?? 0;
     super.vacate(slot);
   }
-
-  override resize(capacity: number): void {
-    super.resize(capacity);
-    if (capacity === 0) this.total = 0;
-  }
 }
 
 /** A table that also bounds the total weight of its entries. A promise weighs 0 until it settles. */
@@ -86,7 +81,7 @@ export class WeightedTable extends Table {
     weights.set(slot, weight);
     weights.total += weight;
     while (weights.total > this.#maxWeight && this.count > 1) this.drop(this.victim(), 'evicted');
-    // The sum starts again from a lone entry, so that rounding errors of fractional weights cannot pile up.
+    // The sum starts again from a lone entry: after `clear`, and so that rounding errors cannot pile up.
     if (this.count === 1) weights.total = weights.get(0)!;
   }
 }

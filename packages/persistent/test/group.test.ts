@@ -253,6 +253,21 @@ test("a member in memory sees this process's change at once, and another's withi
   expect(await held()).toBe(3);
 });
 
+test.each([60_000, Infinity])(
+  'under a memoryMaxAge of %d, a member in memory asks again for a result that was invalidated while it ran',
+  async (memoryMaxAge) => {
+    const { group, persist, store } = openGroup(undefined, { memoryMaxAge });
+    let runs = 0;
+    const stored = persist('stored', async () => {
+      group.dependsOn('t');
+      if (++runs === 1) await openGroup(store).group.invalidateTag('t');
+      return runs;
+    });
+    const held = memoizeAsync(() => stored(), { group });
+    expect([await held(), await held()]).toEqual([1, 2]);
+  },
+);
+
 test('a call does not wait for a run that is known to be out of date', async () => {
   const { group, persist } = openGroup();
   const { fn, runs } = manual();

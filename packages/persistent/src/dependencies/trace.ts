@@ -181,8 +181,9 @@ export class Trace {
     end(this.#frame);
   }
 
+  /** What the store has never vouched for is due at once, even under a `memoryMaxAge` of `Infinity`. */
   #recheckAfter(time: number): void {
-    expireAt(this.#node, clocks().recheck, time + this.settings.memoryMaxAge);
+    expireAt(this.#node, clocks().recheck, time === -Infinity ? time : time + this.settings.memoryMaxAge);
   }
 
   /** The longest that its entries can be of use, as far as that is known before one is computed. */

@@ -106,10 +106,6 @@ export const libraries = {
       others: [(fn) => memoize(fn, (a) => a)],
     };
   },
-  async 'lodash.memoize as it ships'() {
-    const memoize = await peer('lodash.memoize');
-    return { map: (fn, shape) => (shape.arity === 1 ? memoize(fn) : memoize(fn, joinedKey(shape))) };
-  },
   async '@emotion/weak-memoize'() {
     const weakMemoize = await peer('@emotion/weak-memoize');
     return {

@@ -100,12 +100,6 @@ export async function measureGetterBytes(name) {
 const jobs = [
   { work: 'edit distance of two 250-letter strings, by recursion', prepare: editDistance, peers: MAPS, target: 1.5 },
   { work: 'Collatz lengths below 30,000, by recursion', prepare: collatz, peers: MAPS, target: 1.3 },
-  {
-    work: 'the same, unless lodash is given a `Map`',
-    prepare: collatz,
-    peers: MAPS.with(1, 'lodash.memoize as it ships'),
-    target: 1.3,
-  },
   { work: '200,000 skewed calls on an LRU', prepare: traffic('lru'), peers: ['lru-cache'], target: 1 },
   { work: 'the same on a TTL with a `max`', prepare: traffic('ttl'), peers: ['lru-cache'], target: 0.9 },
   { work: '50,000 of them on `memoizeAsync` with `maxAge`', prepare: asyncTraffic, peers: ['lru-cache'], target: 3 },

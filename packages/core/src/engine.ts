@@ -78,7 +78,6 @@ export class Engine implements AnyEngine {
   createControls(holder?: object): Omit<Controls<Callable>, 'size'> {
     const engine = this;
     const calls = this.calls;
-    const { cache } = calls;
     const controls = {
       clear: () => calls.clear(),
       delete(...args: unknown[]): boolean {
@@ -96,7 +95,7 @@ export class Engine implements AnyEngine {
         engine.#set(askedCall(calls, this, holder, [...args]), value);
       },
     };
-    return cache.traits.isUncounted ? controls : Object.assign(controls, { size: () => cache.size() });
+    return calls.cache.traits.isUncounted ? controls : Object.assign(controls, { size: () => calls.cache.size() });
   }
 
   /** For a call whose function is about to run. `calls.log.end()` follows that. */

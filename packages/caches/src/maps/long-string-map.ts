@@ -20,8 +20,9 @@ export class LongStringMap<V> {
   readonly #root: Fork<V> = { by: 'length', branches: new Map() };
 
   get(text: unknown): V | undefined {
-    const leaf = isLongString(text) ? this.#walk(text).leaf : undefined;
-    return leaf?.text === text ? leaf?.value : undefined;
+    if (!isLongString(text)) return;
+    const { leaf } = this.#walk(text);
+    return leaf?.text === text ? leaf.value : undefined;
   }
 
   /** Adds a string that is not there. */

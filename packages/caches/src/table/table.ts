@@ -128,9 +128,8 @@ export class Table implements OpenCache, Slots {
   }
 
   set(key: Args, entry: Entry, onStored?: OnStored): void {
-    const { callbacks } = this;
-    if (callbacks?.mayStore === false) return this.decline(key, entry);
-    if (callbacks) keepArgs(key, entry);
+    if (this.callbacks?.mayStore === false) return this.decline(key, entry);
+    if (this.callbacks) keepArgs(key, entry);
     this.#beginWrite();
     const slot = this.#slotFor(key);
     this.#fill(slot, entry.value, entry.owner, this.#objectOf(entry));
@@ -232,7 +231,7 @@ export class Table implements OpenCache, Slots {
       this.#policy?.touch(slot);
       return slot;
     }
-    if (this.#numbers.count < this.#max) slot = this.#numbers.take();
+    if (this.count < this.#max) slot = this.#numbers.take();
     else this.#release((slot = this.victim()), 'evicted', false);
     this.#index.add(key, slot);
     this.#policy?.add(slot, key);

@@ -77,9 +77,8 @@ export class WeightedTable extends Table {
   #fit(slot: number, weight: number): void {
     if (weight > this.#maxWeight) return this.drop(slot, 'evicted');
     const weights = this.#weights;
-    weights.vacate(slot);
+    weights.total += weight - (weights.get(slot) ?? 0);
     weights.set(slot, weight);
-    weights.total += weight;
     while (weights.total > this.#maxWeight && this.count > 1) this.drop(this.victim(), 'evicted');
     // The sum starts again from a lone entry: after `clear`, and so that rounding errors cannot pile up.
     if (this.count === 1) weights.total = weights.get(0)!;

@@ -23,6 +23,14 @@ export async function record(id) {
   return { id, lines };
 }
 
+/** Gives what `time` does, unless a call has missed meanwhile. */
+export async function hitsOnly(time) {
+  const before = runs;
+  const figures = await time();
+  if (runs !== before) throw new Error('a timed call missed');
+  return figures;
+}
+
 export async function inFolder(work, parent = tmpdir()) {
   const folder = mkdtempSync(join(parent, 'memokit-bench-'));
   try {

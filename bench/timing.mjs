@@ -38,6 +38,19 @@ export async function timeJob(job) {
   return [time / 1e6, result];
 }
 
+/** Microseconds for each job of one process: the least of many short turns, so that all meet the same conditions. */
+export async function timeInTurns(jobs, turns = 200) {
+  const times = jobs.map(() => Infinity);
+  for (let turn = 0; turn < turns; turn++) {
+    for (const [i, job] of jobs.entries()) {
+      const start = performance.now();
+      await job();
+      times[i] = Math.min(times[i], (performance.now() - start) * 1000);
+    }
+  }
+  return times;
+}
+
 /** The bytes in use once garbage is collected. Needs `--expose-gc`. */
 export function bytesInUse() {
   for (let i = 0; i < 3; i++) globalThis.gc();

@@ -1,8 +1,8 @@
 // A hundred calls at once, as a page of a GraphQL query makes them.
 import { column, compare, isolated, leastOf } from '../harness.mjs';
 import { comparison, comparisonTable } from '../report.mjs';
-import { connectToRedis, hasRedis, persistIn, record, runs, withRedis } from '../stores.mjs';
-import { timeEach } from '../timing.mjs';
+import { connectToRedis, hasRedis, hitsOnly, persistIn, record, withRedis } from '../stores.mjs';
+import { timeEach, timeInTurns } from '../timing.mjs';
 
 const SIZE = 100;
 const loadMany = async (keys) => keys;
@@ -58,12 +58,7 @@ export async function measureRedis(name, port) {
   const persisted = (await persistIn(redisStore(client)))(record, 'record');
   for (const id of ids) await client.set(`bare:${id}`, JSON.stringify(await persisted(id)));
   const fns = [persisted, async (id) => JSON.parse(await client.get(`bare:${id}`))];
-  const [before, times] = [runs, [Infinity, Infinity]];
-  for (let round = 0; round < 2; round++) {
-    for (const [i, fn] of fns.entries()) times[i] = Math.min(times[i], await timeAll(fn, ids));
-  }
-  if (runs !== before) throw new Error('a timed call missed');
-  return times;
+  return hitsOnly(() => timeInTurns(fns.map((fn) => () => Promise.all(ids.map((id) => fn(id))))));
 }
 
 async function redisRows(rounds, port) {

@@ -4,11 +4,11 @@ import { Readable } from 'node:stream';
 import { burstTable } from '../bursts.mjs';
 import { column, compare, isolated, leastOf } from '../harness.mjs';
 import { comparison, comparisonTable, figure, table } from '../report.mjs';
-import { connectToRedis, hasRedis, inFolder, kit, persistIn, record, runs, withRedis } from '../stores.mjs';
-import { timeEach } from '../timing.mjs';
+import { connectToRedis, hasRedis, hitsOnly, inFolder, kit, persistIn, record, withRedis } from '../stores.mjs';
+import { timeEach, timeInTurns } from '../timing.mjs';
+import { createRandom } from '../workloads.mjs';
 
 const KEYS = 100;
-const TURNS = 200;
 const CALLS_A_TURN = 20;
 const MEMORY_BACKED = '/dev/shm';
 
@@ -30,38 +30,23 @@ const onFiles = {
   },
 };
 
-/** Microseconds a hit among `count` entries, for each function in turn. */
-async function timeHits(fns, count) {
-  for (let from = 0; from < count; from += 50) {
-    for (const fn of fns) await Promise.all(Array.from({ length: 50 }, (_, i) => fn(from + i)));
+/** Microseconds a hit among `count` entries. */
+export async function measureFiles(name, count, folder) {
+  const fn = await onFiles[name](folder);
+  for (let from = 0; from < count; from += 50) await Promise.all(Array.from({ length: 50 }, (_, i) => fn(from + i)));
+  const random = createRandom();
+  async function calls(left) {
+    while (left--) await fn(random() % count);
   }
-  const [before, times] = [runs, fns.map(() => Infinity)];
-  let seed = 1;
-  for (let round = 0; round < 3; round++) {
-    for (const [i, fn] of fns.entries()) {
-      const time = await timeEach(async (calls) => {
-        while (calls--) await fn((seed = (seed * 48271) % 2147483647) % count);
-      }, 30);
-      times[i] = Math.min(times[i], time / 1000);
-    }
-  }
-  if (runs !== before) throw new Error('a timed call missed');
-  return times;
+  return [(await hitsOnly(() => timeEach(calls, 30))) / 1000];
 }
 
-export const measureFiles = async (name, count, folder) => timeHits([await onFiles[name](folder)], count);
-
-/** Microseconds a call for each function: the least of many short turns, so that all meet the same conditions. */
-async function timeInTurns(fns, nextId) {
-  const times = fns.map(() => Infinity);
-  for (let turn = 0; turn < TURNS; turn++) {
-    for (const [i, fn] of fns.entries()) {
-      const start = performance.now();
-      for (let call = 0; call < CALLS_A_TURN; call++) await fn(nextId());
-      times[i] = Math.min(times[i], ((performance.now() - start) * 1000) / CALLS_A_TURN);
-    }
-  }
-  return times;
+/** Microseconds a call for each function. */
+async function timeCalls(fns, nextId) {
+  const turnOf = (fn) => async () => {
+    for (let call = 0; call < CALLS_A_TURN; call++) await fn(nextId());
+  };
+  return (await timeInTurns(fns.map(turnOf))).map((time) => time / CALLS_A_TURN);
 }
 
 /** Microseconds a miss for memokit and for persistent-memoize, then the same for a hit. */
@@ -69,20 +54,19 @@ export async function measureMissAndHit(folder) {
   const fns = await Promise.all(['memokit', 'persistent-memoize'].map((name) => onFiles[name](join(folder, name))));
   for (let id = 0; id < KEYS; id++) for (const fn of fns) await fn(id);
   let id = KEYS;
-  const misses = await timeInTurns(fns, () => id++);
-  const before = runs;
-  const hits = await timeInTurns(fns, () => id++ % KEYS);
-  if (runs !== before) throw new Error('a timed call missed');
-  return [...misses, ...hits];
+  const misses = await timeCalls(fns, () => id++);
+  return [...misses, ...(await hitsOnly(() => timeCalls(fns, () => id++ % KEYS)))];
 }
 
 /** A hit, then a bare GET with JSON.parse on the same client. */
 export async function measureRedis(name, port) {
   const client = await connectToRedis(name, port);
   const { redisStore } = await import('../../dist/stores/redis.js');
-  for (let id = 0; id < KEYS; id++) await client.set(`bare:${id}`, JSON.stringify(await record(id)));
+  const persisted = (await persistIn(redisStore(client)))(record, 'record');
+  for (let id = 0; id < KEYS; id++) await client.set(`bare:${id}`, JSON.stringify(await persisted(id)));
   const bare = async (id) => JSON.parse(await client.get(`bare:${id}`));
-  return timeHits([(await persistIn(redisStore(client)))(record, 'record'), bare], KEYS);
+  let id = 0;
+  return hitsOnly(() => timeCalls([persisted, bare], () => id++ % KEYS));
 }
 
 /** Seconds for 1 GiB, and the MiB by which the process's peak memory rose. */

@@ -137,14 +137,13 @@ export class CallCache {
 
   /** Stores an entry in place of all that a call has, after `invalidate`. */
   replace(call: Call, entry: Entry, onStored?: OnStored): void {
-    const { key } = call;
     if (this.#scans) for (const match of this.matches(call)) this.cache.delete(match.key, 'replaced');
-    const old = this.cache.peek(key);
+    const old = this.cache.peek(call.key);
     try {
       this.put(call, entry, onStored);
     } finally {
       // A cache may decline the new entry, and the old one must not outlast that.
-      if (old && !same(old.value, entry.value)) removeValue(this.cache, key, old.value, 'replaced');
+      if (old && !same(old.value, entry.value)) removeValue(this.cache, call.key, old.value, 'replaced');
     }
   }
 

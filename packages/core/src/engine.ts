@@ -53,10 +53,8 @@ export class Engine implements AnyEngine {
     const begin = (self: unknown, call: Call) => this.begin(self, call);
     const store = (computation: Computation, value: unknown) => {
       calls.log.end();
-      return calls.deliver(
-        this.store(computation, { value, owner: calls.ownerFor(computation.self) }),
-        computation.key,
-      );
+      const entry = { value, owner: calls.ownerFor(computation.self) };
+      return calls.deliver(this.store(computation, entry), computation.key);
     };
 
     function miss(this: unknown, ...args: unknown[]): unknown {
@@ -100,8 +98,7 @@ export class Engine implements AnyEngine {
 
   /** For a call whose function is about to run. `calls.log.end()` follows that. */
   begin(self: unknown, { key, args }: Call): Computation {
-    const { reuse, log } = this.calls;
-    return { self, key, args, replaced: reuse?.replacedAt(key), since: log.begin() };
+    return { self, key, args, replaced: this.calls.reuse?.replacedAt(key), since: this.calls.log.begin() };
   }
 
   /** Stores what a call computed, and gives the value that its caller is to get. */

@@ -1,5 +1,3 @@
-import { isObject } from './equality';
-
 /** What an option takes, in words and as a test. */
 export interface Rule {
   readonly takes: string;
@@ -36,7 +34,7 @@ export const hasMethods = (value: unknown, ...names: string[]): boolean =>
 /** An error that shows the value without running any of its code. */
 export function refusal(problem: string, value: unknown, Kind: ErrorConstructor = TypeError): Error {
   const kind = value instanceof Promise ? 'a promise' : typeof value;
-  const shown = isObject(value) ? kind : kind === 'string' ? `"${value}"` : String(value);
+  const shown = Object(value) === value ? kind : kind === 'string' ? `"${value}"` : String(value);
   return new Kind(`${problem}, got ${shown}`);
 }
 

@@ -60,10 +60,9 @@ export class ListIndex implements Leaves<number> {
   }
 
   #write(slot: number, first?: unknown, second?: unknown, third?: unknown, last?: number | Args): void {
-    const cells = this.#cells;
-    cells.set(slot * CELLS, first);
-    cells.set(slot * CELLS + 1, second);
-    cells.set(slot * CELLS + 2, third);
-    cells.set(slot * CELLS + LAST, last);
+    this.#cells.set(slot * CELLS, first);
+    this.#cells.set(slot * CELLS + 1, second);
+    this.#cells.set(slot * CELLS + 2, third);
+    this.#cells.set(slot * CELLS + LAST, last);
   }
 }

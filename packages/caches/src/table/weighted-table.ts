@@ -76,11 +76,10 @@ export class WeightedTable extends Table {
   /** Gives an entry its weight, and evicts until `maxWeight` holds. One that can never fit goes alone. */
   #fit(slot: number, weight: number): void {
     if (weight > this.#maxWeight) return this.drop(slot, 'evicted');
-    const weights = this.#weights;
-    weights.total += weight - (weights.get(slot) ?? 0);
-    weights.set(slot, weight);
-    while (weights.total > this.#maxWeight && this.count > 1) this.drop(this.victim(), 'evicted');
+    this.#weights.total += weight - (this.#weights.get(slot) ?? 0);
+    this.#weights.set(slot, weight);
+    while (this.#weights.total > this.#maxWeight && this.count > 1) this.drop(this.victim(), 'evicted');
     // The sum starts again from a lone entry: after `clear`, and so that rounding errors cannot pile up.
-    if (this.count === 1) weights.total = weights.get(0)!;
+    if (this.count === 1) this.#weights.total = this.#weights.get(0)!;
   }
 }

@@ -1,6 +1,7 @@
 import { passTurn, pinToCore } from './turns.mjs';
 
 const BATCHES = 15;
+const TURNS = 200;
 
 /** Nanoseconds for each of the operations that `run(count)` does, after a warm-up. The `counted` fastest batches count. */
 export async function timeEach(run, batchMs = 8, counted = 10) {
@@ -39,9 +40,9 @@ export async function timeJob(job) {
 }
 
 /** Microseconds for each job of one process: the least of many short turns, so that all meet the same conditions. */
-export async function timeInTurns(jobs, turns = 200) {
+export async function timeInTurns(jobs) {
   const times = jobs.map(() => Infinity);
-  for (let turn = 0; turn < turns; turn++) {
+  for (let turn = 0; turn < TURNS; turn++) {
     for (const [i, job] of jobs.entries()) {
       const start = performance.now();
       await job();

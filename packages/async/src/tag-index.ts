@@ -9,7 +9,7 @@ interface Tagged {
 /** The tags of each slot, and the slots of each tag. */
 export class TagIndex implements Column {
   readonly #bySlot: (Tagged | undefined)[] = [];
-  #byTag = new KeyMap<Set<Tagged>>();
+  readonly #byTag = new KeyMap<Set<Tagged>>();
 
   add(slot: number, tags: readonly string[]): void {
     const tagged = (this.#bySlot[slot] = { slot, tags: [...tags] });
@@ -42,6 +42,6 @@ export class TagIndex implements Column {
 
   resize(capacity: number): void {
     this.#bySlot.length = capacity;
-    if (capacity === 0) this.#byTag = new KeyMap();
+    if (capacity === 0) this.#byTag.clear();
   }
 }

@@ -45,6 +45,7 @@ export class AgingCache implements OpenCache, Guard {
   constructor(inner: SlottedCache, options: Aging, { onExpire }: Usage) {
     const { maxAge, sliding, now } = options;
     this.slots = inner.slots;
+    // With a spread, V8 gives each of these objects a shape of its own.
     this.traits = Object.assign({}, inner.traits, {
       maxAge,
       recipe: { name: 'ttlCache', options, inner: inner.traits },

@@ -23,6 +23,7 @@ export const callRules: Rules = {
 export function checkEngineOptions<T>(options: T, rules?: Rules): T {
   return checkOptions(
     options,
+    // Spreading them takes twice as long, each time that a function is made.
     Object.assign({ cache: aRecipe }, callRules, rules),
     '. A bound belongs in the cache, as in cache: lruCache({ max }) or cache: ttlCache({ maxAge })',
   );

@@ -40,13 +40,7 @@ export class SlotList implements Column {
   push(slot: number, before = HEAD): void {
     const links = this.#links;
     const node = nodeOf(slot);
-    // `vacate`, spelled out: calling it makes a hit a twentieth slower.
-    const older = links[node]!;
-    if (older !== UNLISTED) {
-      const newer = links[node + 1]!;
-      links[older + 1] = newer;
-      links[newer] = older;
-    }
+    this.#unlink(node);
     const after = links[before]!;
     links[node] = after;
     links[node + 1] = before;
@@ -54,15 +48,8 @@ export class SlotList implements Column {
   }
 
   vacate(slot: number): void {
-    const links = this.#links;
-    const node = nodeOf(slot);
-    const older = links[node]!;
-    if (older !== UNLISTED) {
-      const newer = links[node + 1]!;
-      links[older + 1] = newer;
-      links[newer] = older;
-    }
-    links[node] = UNLISTED;
+    this.#unlink(nodeOf(slot));
+    this.#links[nodeOf(slot)] = UNLISTED;
   }
 
   move(from: number, to: number): void {
@@ -72,5 +59,15 @@ export class SlotList implements Column {
 
   resize(capacity: number): void {
     this.#links = capacity === 0 ? noLinks() : resized(this.#links, nodeOf(capacity), UNLISTED);
+  }
+
+  /** Joins the neighbours of a node, if it is in the list. */
+  #unlink(node: number): void {
+    const links = this.#links;
+    const older = links[node]!;
+    if (older === UNLISTED) return;
+    const newer = links[node + 1]!;
+    links[older + 1] = newer;
+    links[newer] = older;
   }
 }

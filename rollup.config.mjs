@@ -1,11 +1,10 @@
 import { readdirSync, readFileSync, rmSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { basename, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import typescript from '@rollup/plugin-typescript';
 import { dts } from 'rollup-plugin-dts';
 
-// TypeScript runs once, into .build. Each entry point is then bundled from there into a file of its own,
-// so that none imports a shared chunk.
+// TypeScript runs once, into .build. The code and the declarations are then bundled from there into dist.
 const BUILD = '.build';
 const entries = readdirSync('entries', { recursive: true })
   .filter((file) => file.endsWith('.ts'))
@@ -77,26 +76,67 @@ const devalue = {
       : '',
 };
 
-const bundle = (entry) => ({
-  input: `${BUILD}/entries/${entry}.js`,
+/**
+ * Each of these layers becomes one file in dist/chunks, which the entry points share. Node loads a few large files
+ * faster than many small ones. Rollup places the modules of the other layers: most end up in the one entry that uses them.
+ */
+const SHARED_LAYERS = ['core', 'caches', 'keys', 'async', 'group'];
+const layerOf = (id) => /[\\/]packages[\\/](\w+)[\\/]src[\\/]/.exec(id)?.[1];
+
+function sharedChunkOf(id, { getModuleInfo }) {
+  if (!SHARED_LAYERS.includes(layerOf(id))) return undefined;
+  // A bundler keeps the import of a package, used or not, unless it can drop the whole file that has the import.
+  const importsPackage = getModuleInfo(id).importedIds.some(external);
+  return importsPackage ? basename(id, '.js') : layerOf(id);
+}
+
+/** Such as `core` for a whole layer, and `stores-retry` for a part of one. */
+function chunkNameOf({ name, moduleIds }) {
+  const layer = moduleIds.map(layerOf).findLast(Boolean);
+  return name === layer ? name : `${layer}-${name}`;
+}
+
+const outputOf = (extension) => ({
+  dir: 'dist',
+  entryFileNames: `[name].${extension}`,
+  chunkFileNames: (chunk) => `chunks/${chunkNameOf(chunk)}.${extension}`,
+  manualChunks: sharedChunkOf,
+  onlyExplicitManualChunks: true,
+  hoistTransitiveImports: false,
+  minifyInternalExports: false,
+});
+
+const commonJs = {
+  format: 'cjs',
+  exports: 'named',
+  generatedCode: 'es2015',
+  dynamicImportInCjs: false,
+  footer: ({ isEntry, name }) =>
+    isEntry && name in callable ? 'module.exports = Object.assign(exports.default, exports);' : '',
+};
+
+const inputOf = (names, extension) =>
+  Object.fromEntries(names.map((entry) => [entry, `${BUILD}/entries/${entry}.${extension}`]));
+
+/** Every entry point but `memokit/one`, in one build, so that a program which uses several has the engine once. */
+const sharing = {
+  input: inputOf(
+    entries.filter((entry) => entry !== 'one'),
+    'js',
+  ),
   external: (id) => id !== 'devalue' && external(id),
   treeshake,
-  output: [
-    { file: `dist/${entry}.js` },
-    {
-      file: `dist/${entry}.cjs`,
-      format: 'cjs',
-      exports: 'named',
-      generatedCode: 'es2015',
-      dynamicImportInCjs: false,
-      footer: entry in callable ? 'module.exports = Object.assign(exports.default, exports);' : '',
-    },
-  ],
-  plugins:
-    entry === 'one'
-      ? ['js', 'cjs'].map((ext) => emit(`one.${ext}.flow`, readFileSync('entries/one.js.flow')))
-      : [devalue],
-});
+  output: [outputOf('js'), { ...outputOf('cjs'), ...commonJs }],
+  plugins: [devalue],
+};
+
+/** `memokit/one` stands in for memoize-one, and like it is one small file. */
+const one = {
+  input: `${BUILD}/entries/one.js`,
+  treeshake,
+  output: [{ file: 'dist/one.js' }, { file: 'dist/one.cjs', ...commonJs }],
+  plugins: ['js', 'cjs'].map((extension) => emit(`one.${extension}.flow`, readFileSync('entries/one.js.flow'))),
+};
 
 /** Types for a callable entry: `export =` the function, merged with a namespace of the other exports. */
 function callableTypes(entry) {
@@ -115,7 +155,7 @@ function callableTypes(entry) {
 }
 
 const declarations = {
-  input: Object.fromEntries(entries.map((entry) => [entry, `${BUILD}/entries/${entry}.d.ts`])),
+  input: inputOf(entries, 'd.ts'),
   external,
   output: [
     { dir: 'dist', entryFileNames: '[name].d.ts', chunkFileNames: 'types/[name]-[hash].d.ts' },
@@ -129,4 +169,4 @@ const declarations = {
   plugins: [layers('.d.ts'), dts()],
 };
 
-export default [compile, ...entries.map(bundle), declarations];
+export default [compile, sharing, one, declarations];

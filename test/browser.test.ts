@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { inspect } from '@memokit/inspect';
 import { chromium } from 'playwright-core';
@@ -35,7 +35,9 @@ describeWith(
   /** What a module that imports the built package puts in an `<output>`. */
   async function outputOf(main) {
     const files = { '/': '<script type="module" src="/main.js"></script>', '/main.js': main };
-    for (const name of ['index', 'one', 'group']) files[`/${name}.js`] = readFileSync(`${ROOT}/dist/${name}.js`);
+    for (const name of readdirSync(`${ROOT}/dist`, { recursive: true })) {
+      if (name.endsWith('.js')) files[`/${name.replaceAll('\\', '/')}`] = readFileSync(`${ROOT}/dist/${name}`);
+    }
     const server = createServer(({ url }, response) => {
       const type = url === '/' ? 'text/html' : 'text/javascript';
       response

@@ -79,27 +79,68 @@ describe('installed from the tarball', () => {
     expect(await node([`typed.${to}`], { cwd: project })).toBe('true 2');
   });
 
-  test.each(['index.js', 'index.cjs', 'one.js', 'one.cjs', 'group.js', 'group.cjs'])(
-    '%s imports nothing and evaluates no text',
+  /** Bundles a file of the package with all that it imports, and leaves packages and `node:` modules out. */
+  const follow = (file) =>
+    buildSync({
+      entryPoints: [file],
+      absWorkingDir: join(project, 'node_modules/memokit/dist'),
+      bundle: true,
+      packages: 'external',
+      platform: 'node',
+      metafile: true,
+      write: false,
+    });
+
+  test.each(['index', 'one', 'lite', 'group'].flatMap((entry) => [`${entry}.js`, `${entry}.cjs`]))(
+    '%s and its chunks import no package and no node: module, and evaluate no text',
     (file) => {
-      const { code } = transformSync(readFileSync(join(project, 'node_modules/memokit/dist', file), 'utf8'), {
-        minify: true,
-      });
-      expect(code).not.toMatch(/\b(import|require|eval)\b|\bFunction\(|["'`]node:/);
+      for (const reached of Object.keys(follow(file).metafile.inputs)) {
+        const source = readFileSync(join(project, 'node_modules/memokit/dist', reached), 'utf8');
+        const { code } = transformSync(source, { minify: true });
+        const withoutChunks = code.replace(/\bimport([^";]*from)?"\.[^"]+"|\brequire\("\.[^"]+"\)/g, '');
+        expect(withoutChunks).not.toMatch(/\b(import|require|eval)\b|\bFunction\(|["'`]node:/);
+      }
     },
   );
 
-  test('memokit does nothing on import', () => {
-    const stdin = { contents: "import {} from './node_modules/memokit/dist/index.js'", resolveDir: project };
+  test.each(['one.js', 'one.cjs'])('%s is one file', (file) => {
+    expect(Object.keys(follow(file).metafile.inputs)).toEqual([file]);
+  });
+
+  test.each(['index', 'one', 'lite', 'group', 'keys', 'one-async'])('%s.js does nothing on import', (entry) => {
+    const stdin = { contents: `import {} from './node_modules/memokit/dist/${entry}.js'`, resolveDir: project };
     const { outputFiles } = buildSync({
       stdin,
       bundle: true,
+      packages: 'external',
       minify: true,
       format: 'esm',
       ignoreAnnotations: true,
       write: false,
     });
-    expect(outputFiles[0].text.trim()).toBe('');
+    expect(outputFiles[0].text.replace(/import \w+ from"fast-json-stable-stringify";/, '').trim()).toBe('');
+  });
+
+  test.each([
+    ['imported', 'required'],
+    ['required', 'imported'],
+  ])('%s entry points work with %s ones', async (first, second) => {
+    const source = `import { createRequire } from 'node:module';
+      const required = createRequire(import.meta.url), imported = (name) => import(name);
+      const { memoize, memoizeAsync } = await ${first}('memokit'), { withRequestScope } = await ${first}('memokit/request');
+      const other = await ${second}('memokit'), { requestCache } = await ${second}('memokit/request');
+      const { createGroup } = await ${second}('memokit/group'), { stableKey } = await ${second}('memokit/keys');
+
+      const group = createGroup(), n = group.input(1);
+      const double = memoize(() => n.get() * 2, { group });
+      const label = other.memoizeAsync(async () => (await null, 'is ' + double()), { group });
+      const labels = [await label(), (n.set(2), await label())];
+      const recent = memoizeAsync(async () => ({}), { cache: other.lruCache({ max: 1 }), key: stableKey });
+      const isHit = (await recent({ a: 1 })) === (await recent({ a: 1 }));
+      const scoped = memoize(() => ({}), { cache: requestCache() });
+      const [a, b] = withRequestScope(() => [scoped(), scoped()]);
+      console.log(JSON.stringify([memoize === other.memoize, labels, isHit, a === b, a === withRequestScope(scoped)]));`;
+    expect(JSON.parse(await run('mixed.mjs', source))).toEqual([false, ['is 2', 'is 4'], true, true, false]);
   });
 });
 

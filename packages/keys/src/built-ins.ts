@@ -3,8 +3,18 @@ import { quote } from './json-text';
 import { classNameOf, isEnumerable, tagOf } from './shapes';
 import { joinElements, namesBesideElements, type TypedArray } from './typed-arrays';
 
-const WEB_KINDS = ['URL', 'URLSearchParams', 'Headers'] as const;
-const KINDS = ['Array', 'Date', 'RegExp', 'Map', 'Set', 'ArrayBuffer', 'DataView', ...WEB_KINDS] as const;
+const KINDS = [
+  'Array',
+  'Date',
+  'RegExp',
+  'Map',
+  'Set',
+  'ArrayBuffer',
+  'DataView',
+  'URL',
+  'URLSearchParams',
+  'Headers',
+] as const;
 
 export type Kind = (typeof KINDS)[number] | 'TypedArray';
 
@@ -35,7 +45,7 @@ export function addedTo(value: object, kind: Kind): Record<PropertyKey, unknown>
   if (isImmerDraft(value)) return added;
   const names: PropertyKey[] = namesBesideContent(value, kind);
   // Some runtimes keep the insides of the web's classes under symbols.
-  const hasSymbolsInside = WEB_KINDS.some((webKind) => webKind === kind);
+  const hasSymbolsInside = kind === 'URL' || kind === 'URLSearchParams' || kind === 'Headers';
   for (const symbol of Object.getOwnPropertySymbols(value)) {
     if (isEnumerable(value, symbol) && (!hasSymbolsInside || Symbol.keyFor(symbol) !== undefined)) names.push(symbol);
   }

@@ -27,7 +27,7 @@ function sameElements(a: TypedArray, b: TypedArray): boolean {
 /** A verdict is kept if it took this many objects. To keep every one would cost more than to repeat the small ones. */
 const WORTH_KEEPING = 64;
 /** Pairing objects that come in another order is quadratic. Past this many wrong pairs, a miss is likely cheaper. */
-const MAX_WRONG_PAIRS = 2 ** 18;
+const MAX_WRONG_PAIRS = 262_144;
 
 class Comparison {
   readonly #ancestors = new Set<object>();

@@ -3,6 +3,7 @@ import { addedTo, builtInNameOf, inheritedKindOf, kindOf, textOf, type Kind } fr
 import { quote } from './json-text';
 import { layoutOf, sortedLayoutOf } from './layouts';
 import { ownOffsetOf } from './libraries/dates';
+import type { Facts } from './libraries/facts';
 import { hasWholeJson, isFiniteMap, isOrdered } from './libraries/immutable';
 import { factsOf } from './libraries/index';
 import { classNameOf, isEnumerable, isPlainArray, isPlainData, tagOf } from './shapes';
@@ -190,8 +191,7 @@ export class KeyWriter {
     if (data === value || !(facts || hasToJson(value))) return this.#refuse(value);
     this.#walk.step(['.toJSON()']);
     const json = this.write(data);
-    // Facts are not the caller's values, so no variant has a say in them.
-    const more = facts ? new KeyWriter({}).write(facts) : this.#besideJson(value, kind, json);
+    const more = facts ? writeFacts(facts) : this.#besideJson(value, kind, json);
     return `Instance(${commaList(name, json, more)})`;
   }
 
@@ -214,6 +214,9 @@ export class KeyWriter {
     return this.#unreadable(`is an instance of ${classNameOf(value) || 'a class'} without toJSON`, LIST_IT);
   }
 }
+
+/** Facts are not the caller's values, so no variant has a say in them. */
+const writeFacts = (facts: Facts) => new KeyWriter({}).write(facts);
 
 const commaList = (...texts: string[]) => texts.filter(Boolean).join();
 

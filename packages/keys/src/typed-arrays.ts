@@ -5,11 +5,11 @@ export interface TypedArray extends ArrayLike<number | bigint> {
   subarray(start?: number, end?: number): TypedArray;
 }
 
-const PIECE_LENGTH = 2 ** 13;
+const PIECE_LENGTH = 8192;
 /** Up to this length, listing the indexes is as fast as asking Node. */
 const SHORT = 32;
 /** Past this length, listing the indexes takes tens of megabytes. */
-const LONG = 2 ** 20;
+const LONG = 1_048_576;
 
 /** What `join()` gives. That holds a list of all elements meanwhile, of eight bytes or more for each. */
 export function joinElements(array: TypedArray): string {

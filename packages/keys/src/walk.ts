@@ -3,10 +3,10 @@ export const MAX_DEPTH = 1000;
 /** What a value counts for against the budget, beside the characters or bytes in it. */
 const VALUE_COST = 32;
 /** Shared parts may be written out again for about a million values, plus 16 times the distinct content. */
-const REPEAT_ALLOWANCE = VALUE_COST * 2 ** 20;
+const REPEAT_ALLOWANCE = 33_554_432;
 const REPEAT_FACTOR = 16;
 /** Small keys need no limit, and would spend a good part of their time on a set of the objects seen. */
-const WATCH_REPEATS_FROM = REPEAT_ALLOWANCE + REPEAT_FACTOR * 2 ** 16;
+const WATCH_REPEATS_AFTER = 1_048_576;
 
 /** A property name, an index, or text to show as it is. */
 export type Step = string | number | [string];
@@ -31,7 +31,7 @@ export class Walk {
   enter(value: object): void {
     const depth = this.#ancestors.length;
     if (depth > MAX_DEPTH) this.fail(`is nested more than ${MAX_DEPTH} levels deep`, { Kind: RangeError });
-    if (this.#budget > WATCH_REPEATS_FROM) this.#seen ??= new Set();
+    if (this.#budget > REPEAT_ALLOWANCE + WATCH_REPEATS_AFTER) this.#seen ??= new Set();
     if (this.#seen?.has(value) && this.#repeatingFrom < 0) this.#repeatingFrom = depth;
     this.#seen?.add(value);
     this.#ancestors.push(value);

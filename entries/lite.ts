@@ -1,0 +1,1 @@
+export { memoizeOne } from '@memokit/presets';

@@ -3,7 +3,20 @@ import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
 /** A layer may import the ones before it, by name alone. */
-const LAYERS = ['core', 'caches', 'keys', 'async', 'presets', 'scopes', 'group', 'inspect', 'persistent', 'stores'];
+const LAYERS = [
+  'core',
+  'caches',
+  'lite',
+  'keys',
+  'replay',
+  'async',
+  'presets',
+  'scopes',
+  'group',
+  'inspect',
+  'persistent',
+  'stores',
+];
 
 const layerRules = LAYERS.map((layer, i) => ({
   files: [`packages/${layer}/src/**`],

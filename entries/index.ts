@@ -24,7 +24,6 @@ export {
 } from '@memokit/caches';
 export {
   identicalArgs,
-  replay,
   sameArgs,
   type Cache,
   type CacheRecipe,
@@ -46,4 +45,5 @@ export {
   type EqualityFn,
   type MemoizedFn,
 } from '@memokit/presets';
+export { replay } from '@memokit/replay';
 export { cacheOf, memoized, type MemoizedDecorator } from '@memokit/scopes';

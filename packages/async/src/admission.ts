@@ -1,8 +1,10 @@
 import {
+  abandon,
   aListOfTexts,
   atOnce,
   check,
   dropAsyncContext,
+  hasFailed,
   hasMovedOn,
   isInvalidated,
   isPending,
@@ -47,10 +49,7 @@ export class Admission {
     if (!this.#mayStore(run)) return this.discard(run, 'deleted');
     if (terms && isInvalidated(run.since, { args, value, tags: terms.tags })) return this.discard(run, 'deleted');
     if (!run.isStored) this.env.member?.outdate(run.ofKey.stored);
-    if (terms) {
-      run.entry.resolved = value;
-      return this.#keep(run, terms);
-    }
+    if (terms) return this.#keep(run, terms, value);
     // An older value must not outlast a newer one.
     if (!run.isStored) this.env.entries.remove(key, run.ofKey.stored, 'replaced');
     this.discard(run, 'deleted');
@@ -61,11 +60,10 @@ export class Admission {
     const { maxAge = Infinity, cacheRejections } = this.env.settings;
     const { key } = run.call;
     const old = run.ofKey.stored;
-    const hasOldValue = !run.isStored && !isPending(old) && !old.hasFailed && this.env.entries.holds(key, old);
+    const hasOldValue = !run.isStored && !isPending(old) && !hasFailed(old) && this.env.entries.holds(key, old);
     const freshUntil = hasOldValue ? this.env.entries.freshUntil(key, old) : -Infinity;
     const time = this.env.clock.now();
     if (hasOldValue && run.isCurrent) old.backoff = backOff(old.backoff, time);
-    run.entry.hasFailed = true;
 
     // A failure has no value for a `maxAge` function to judge, or for an invalidation to be tested on.
     const isWanted = mayBeKept && cacheRejections && typeof maxAge === 'number' && !hasMovedOn(run.since);
@@ -74,7 +72,10 @@ export class Admission {
       const terms = { freshUntil: this.#deadlineIn(maxAge), tags: NO_TAGS, isFailure: true };
       this.env.member?.judge(run.entry, { ...terms, clock: this.env.clock });
       this.#keep(run, terms);
-    } else this.discard(run, 'rejected');
+    } else {
+      abandon(run.entry);
+      this.discard(run, 'rejected');
+    }
     if (!this.env.freshness.mayStandIn(freshUntil, time)) return undefined;
     this.env.member?.read(old, run.entry);
     return old.value;
@@ -94,13 +95,14 @@ export class Admission {
     return run.isCurrent && this.env.entries.holds(run.call.key, run.ofKey.stored);
   }
 
-  #keep(run: Run, terms: Terms): void {
+  #keep(run: Run, terms: Terms, value?: unknown): void {
+    const outcome = terms.isFailure ? 'rejected' : 'resolved';
     dropAsyncContext(run.entry.value);
     if (run.isStored) {
       this.env.entries.setTerms(run.call.key, run.entry, terms);
-      settle(run.entry);
+      settle(run.entry, outcome, value);
     } else {
-      settle(run.entry);
+      settle(run.entry, outcome, value);
       this.#replaceStored(run, terms);
     }
   }

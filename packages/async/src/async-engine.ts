@@ -1,6 +1,7 @@
 import { mapCache, openWithSlots, withSlots } from '@memokit/caches';
 import {
   clockOf,
+  hasFailed,
   hasMovedOn,
   isInvalidated,
   isPending,
@@ -168,7 +169,7 @@ export class AsyncEngine implements Guard {
       return entry.value;
     }
 
-    const takesStandIn = !entry.hasFailed && this.#freshness.mayStandIn(freshUntil, time);
+    const takesStandIn = !hasFailed(entry) && this.#freshness.mayStandIn(freshUntil, time);
     const run = this.#runner.liveRunOf(entry);
     if (run && this.#mayJoin(run, request.self)) {
       if (isWorkerd()) return this.#joinOrTakeOver(request, run, signal, takesStandIn);
@@ -206,7 +207,7 @@ export class AsyncEngine implements Guard {
 
   /** A kept failure is served while it is fresh, and never stale. */
   #judge(entry: AsyncEntry, freshUntil: number, time: number): Verdict {
-    if (entry.hasFailed) return time < freshUntil ? 'serve' : 'compute';
+    if (hasFailed(entry)) return time < freshUntil ? 'serve' : 'compute';
     return this.#freshness.judge(freshUntil, time, entry.backoff);
   }
 
@@ -223,7 +224,7 @@ export class AsyncEngine implements Guard {
     const since = calls.log.begin();
     const hasReturned = this.#runner.start(run, calls.receiverFor(request.self), request.all);
     calls.log.end();
-    if (hasReturned && !isInvalidated(since, request)) {
+    if (hasReturned && !isInvalidated(since, request.key)) {
       this.#runner.reportingErrors(run, () => entries.put(request, run.entry));
     }
     return run;

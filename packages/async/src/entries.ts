@@ -3,8 +3,10 @@ import {
   atOnce,
   CallCache,
   callEach,
+  hasFailed,
   InvalidationLog,
   isObject,
+  resolvedValueOf,
   type Args,
   type Call,
   type Clock,
@@ -53,7 +55,7 @@ export class Entries {
     this.#hasKey = !!settings.key;
     this.#slots.attach(this.#expiry);
     if (settings.cacheRejections && grace > 0) this.#slots.attach((this.#failures = new ExpiryQueue()));
-    if (settings.tags) this.#slots.attach((this.#tags = new TagIndex()));
+    if (settings.tags) this.#slots.attach((this.#tags = new TagIndex()).column);
   }
 
   isFreshAt(slot: number): boolean {
@@ -124,7 +126,7 @@ export class Entries {
     return this.#removeWhere(all, (key, entry) => {
       // Under `key`, a weak cache's entry can outlive arguments that `test` would need.
       const args = entry.weakArgs ? entry.weakArgs() : (entry.args ?? key);
-      return !entry.hasFailed && (!args || test([...args], entry.resolved));
+      return !hasFailed(entry) && (!args || test([...args], resolvedValueOf(entry)));
     });
   }
 

@@ -1,9 +1,9 @@
-import type { Args, Call, Earlier, Entry, InvalidationLog, LogPosition } from '@memokit/core';
+import type { Args, Call, Earlier, HeldEntry, InvalidationLog, LogPosition } from '@memokit/core';
 import type { Callers } from './callers';
 import type { Backoff } from './freshness';
 
 /** A promise in a cache. Its deadline and tags are columns beside it: see entries.ts. */
-export interface AsyncEntry extends Entry {
+export interface AsyncEntry extends HeldEntry {
   value: Promise<unknown>;
   /** There while a run for its key is pending: its own, or a refresh. */
   runs: KeyRuns | undefined;

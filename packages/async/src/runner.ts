@@ -1,4 +1,4 @@
-import { ANYONE, clockOf, hasMethods, type Args, type Call, type Callable } from '@memokit/core';
+import { ANYONE, clockOf, hasFailed, hasMethods, type Args, type Call, type Callable } from '@memokit/core';
 import { Admission } from './admission';
 import { keepAlive, patienceBeside } from './background';
 import { Callers } from './callers';
@@ -37,7 +37,7 @@ export class Runner {
     const { entries, member } = this.env;
     const callers = new Callers();
     const owner = isGiven ? ANYONE : entries.calls.ownerFor(self);
-    const entry: AsyncEntry = { value: callers.promise, owner, onSettled: [], resolved: undefined, runs: undefined };
+    const entry: AsyncEntry = { value: callers.promise, owner, settlement: [], resolved: undefined, runs: undefined };
     member?.begin(entry, { self, key: call.key, isDetached: isBackground || isGiven });
     const run = new Run(call, entry, callers, entries.log, replacing);
     run.isGiven = isGiven;
@@ -144,7 +144,7 @@ export class Runner {
     else if (outcome.kind === 'deserted') this.#abandon(run, outcome.error);
     else this.#fail(run, outcome.error, outcome.kind === 'failure');
     run.leave();
-    this.env.member?.end(run.entry, run.entry.hasFailed === true);
+    this.env.member?.end(run.entry, hasFailed(run.entry));
     if (outcome.kind === 'timeout' || outcome.kind === 'deserted') run.controller?.abort(outcome.error);
   }
 

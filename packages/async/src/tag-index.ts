@@ -1,5 +1,4 @@
-import { KeyMap } from '@memokit/caches';
-import type { Column } from '@memokit/core';
+import { ItemColumn, KeyMap, NO_SLOT } from '@memokit/caches';
 
 interface Tagged {
   slot: number;
@@ -7,16 +6,18 @@ interface Tagged {
 }
 
 /** The tags of each slot, and the slots of each tag. */
-export class TagIndex implements Column {
-  readonly #bySlot: (Tagged | undefined)[] = [];
+export class TagIndex {
+  /** To be attached to the cache's slots. */
+  readonly column = new ItemColumn<Tagged>((tagged) => this.#unlist(tagged));
   readonly #byTag = new KeyMap<Set<Tagged>>();
 
   add(slot: number, tags: readonly string[]): void {
-    const tagged = (this.#bySlot[slot] = { slot, tags: [...tags] });
+    const tagged = { slot: NO_SLOT, tags: [...tags] };
+    this.column.put(slot, tagged);
     for (const tag of tags) {
       const set = this.#byTag.get(tag);
       if (set) set.add(tagged);
-      else this.#byTag.add(tag, new Set([tagged]));
+      else this.#byTag.set(tag, new Set([tagged]));
     }
   }
 
@@ -24,24 +25,10 @@ export class TagIndex implements Column {
     return Array.from(this.#byTag.get(tag) ?? [], ({ slot }) => slot);
   }
 
-  vacate(slot: number): void {
-    const tagged = this.#bySlot[slot];
-    if (!tagged) return;
-    this.#bySlot[slot] = undefined;
+  #unlist(tagged: Tagged): void {
     for (const tag of tagged.tags) {
       const set = this.#byTag.get(tag);
       if (set?.delete(tagged) && set.size === 0) this.#byTag.delete(tag);
     }
-  }
-
-  move(from: number, to: number): void {
-    const tagged = (this.#bySlot[to] = this.#bySlot[from]);
-    this.#bySlot[from] = undefined;
-    if (tagged) tagged.slot = to;
-  }
-
-  resize(capacity: number): void {
-    this.#bySlot.length = capacity;
-    if (capacity === 0) this.#byTag.clear();
   }
 }

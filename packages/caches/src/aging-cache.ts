@@ -1,20 +1,23 @@
 import {
+  CacheWrapper,
   clockOf,
+  hasFailed,
   isPending,
   keepArgs,
   lifetimeOf,
-  peekExpired,
   resolvedValueOf,
+  whenSettled,
   type Args,
+  type Callable,
+  type EntryTest,
+  type HitRules,
+  type Monitor,
   type Clock,
-  type Entry,
+  type HeldEntry,
   type Guard,
   type Lifetime,
   type OnStored,
   type OpenCache,
-  type RemovalReason,
-  type Slots,
-  type Traits,
   type Usage,
 } from '@memokit/core';
 import { ExpiryQueue } from './slots/expiry-queue';
@@ -28,38 +31,29 @@ export interface Aging {
 }
 
 /** Adds a column of deadlines to another cache. It sets no timer: reads check the deadline, and writes sweep. */
-export class AgingCache implements OpenCache, Guard {
-  readonly slots: Slots;
-  readonly traits: Traits;
-  readonly find: OpenCache['find'];
-  readonly hitPath: OpenCache['hitPath'];
-  readonly current: OpenCache['current'];
-  readonly #inner: OpenCache;
+export class AgingCache extends CacheWrapper<SlottedCache> implements Guard {
+  readonly put: OpenCache['put'];
   readonly #maxAge: Lifetime;
   readonly #clock: Clock;
   readonly #expiry = new ExpiryQueue();
   /** Under `sliding`: how far each use moves the deadline. */
   readonly #lives: ValueColumn<number> | undefined;
-  readonly #onExpire: Usage['onExpire'];
+  readonly #monitor: Monitor | undefined;
 
-  constructor(inner: SlottedCache, options: Aging, { onExpire }: Usage) {
-    const { maxAge, sliding, now } = options;
-    this.slots = inner.slots;
+  constructor(inner: SlottedCache, { maxAge, sliding, now }: Aging, { monitor }: Usage) {
+    super(inner);
     // With a spread, V8 gives each of these objects a shape of its own.
-    this.traits = Object.assign({}, inner.traits, {
-      maxAge,
-      recipe: { name: 'ttlCache', options, inner: inner.traits },
-    });
-    this.current = inner.current;
-    this.#inner = inner;
+    this.traits = Object.assign({}, inner.traits, { maxAge });
+    this.put = inner.put && typeof maxAge === 'number' ? this.#put : undefined;
     this.#maxAge = maxAge;
     this.#clock = clockOf(now);
-    this.#onExpire = onExpire;
+    this.#monitor = monitor;
     this.slots.attach(this.#expiry);
     if (sliding) this.slots.attach((this.#lives = new ValueColumn()));
-    this.find = inner.find && ((test) => inner.find!((entry, slot) => this.#isLive(slot) && test(entry, slot)));
-    this.hitPath =
-      inner.hitPath && (({ miss, serves, guard }) => inner.hitPath!({ miss, serves, guard: both(this, guard) }));
+  }
+
+  override hitPath({ miss, serves, guard }: HitRules): Callable | undefined {
+    return super.hitPath({ miss, serves, guard: both(this, guard) });
   }
 
   /** Whether a slot's entry is live. If so, this counts as a use of it. */
@@ -70,52 +64,57 @@ export class AgingCache implements OpenCache, Guard {
     return true;
   }
 
-  get(key: Args): Entry | undefined {
-    const entry = this.#inner.get(key);
+  override get(key: Args): HeldEntry | undefined {
+    const entry = this.inner.get(key);
     const slot = entry && this.slots.slotOf(key, entry);
     return slot !== undefined && this.tryHit(slot) ? entry : undefined;
   }
 
-  peek(key: Args): Entry | undefined {
-    const entry = this.#inner.peek(key);
+  override peek(key: Args): HeldEntry | undefined {
+    const entry = this.inner.peek(key);
     return entry && this.#isLive(this.slots.slotOf(key, entry)) ? entry : undefined;
   }
 
-  peekExpired(key: Args): Entry | undefined {
-    return peekExpired(this.#inner, key);
-  }
-
-  set(key: Args, entry: Entry, onStored?: OnStored): void {
+  override set(key: Args, entry: HeldEntry, onStored?: OnStored): void {
     const args = typeof this.#maxAge === 'number' ? key : keepArgs(key, entry);
     const life = isPending(entry) ? Infinity : this.#lifeOf(entry, args);
-    const time = this.#clock.now();
-    this.#expiry.sweep(time, this.slots.count, this.#expire);
+    const time = this.#sweep();
     entry.onDeadline?.(this.#clock, time + life);
     // With closures instead, traffic that often misses is 4% slower.
-    entry.onSettled?.push(this.#startSettled.bind(this, key, entry, args));
-    this.#inner.set(key, entry, this.#start.bind(this, life, time, onStored));
+    if (isPending(entry)) whenSettled(entry, this.#startSettled.bind(this, key, entry, args));
+    this.inner.set(key, entry, this.#start.bind(this, life, time, onStored));
   }
 
-  delete(key: Args, reason?: RemovalReason): void {
-    this.#inner.delete(key, reason);
+  override size(): number {
+    this.#sweep();
+    return this.inner.size();
   }
 
-  clear(): void {
-    this.#inner.clear();
+  protected override scan(test: EntryTest): HeldEntry | undefined {
+    return super.scan((entry, slot) => this.#isLive(slot) && test(entry, slot));
   }
 
-  size(): number {
-    this.#expiry.sweep(this.#clock.now(), this.slots.count, this.#expire);
-    return this.#inner.size();
+  #put(key: Args, value: unknown, owner: unknown): number {
+    const time = this.#sweep();
+    const slot = this.inner.put!(key, value, owner) as number;
+    this.#start(this.#maxAge as number, time, undefined, slot);
+    return slot;
+  }
+
+  /** Removes what has expired, and gives the time. */
+  #sweep(): number {
+    const time = this.#clock.now();
+    this.#expiry.sweep(time, this.slots.count, this.#expire);
+    return time;
   }
 
   #isLive(slot: number | undefined): boolean {
     return slot !== undefined && this.#clock.quickNow() < this.#expiry.deadlineOf(slot);
   }
 
-  #lifeOf(entry: Entry, args: Args): number {
+  #lifeOf(entry: HeldEntry, args: Args): number {
     // A failure has no value to ask a function about.
-    if (entry.hasFailed && typeof this.#maxAge !== 'number') return 0;
+    if (hasFailed(entry) && typeof this.#maxAge !== 'number') return 0;
     return lifetimeOf(this.#maxAge, resolvedValueOf(entry), args);
   }
 
@@ -125,7 +124,7 @@ export class AgingCache implements OpenCache, Guard {
     onStored?.(slot);
   }
 
-  #startSettled(key: Args, entry: Entry, args: Args): void {
+  #startSettled(key: Args, entry: HeldEntry, args: Args): void {
     // A `maxAge` that throws gives no life.
     let life = 0;
     try {
@@ -139,8 +138,8 @@ export class AgingCache implements OpenCache, Guard {
   }
 
   readonly #expire = (slot: number): void => {
-    const key = this.#onExpire && this.slots.at(slot)?.key;
-    if (key) this.#onExpire(key);
+    const key = this.#monitor && this.slots.at(slot)?.key;
+    if (key) this.#monitor.onExpire(key);
     this.slots.remove(slot, 'expired');
   };
 }

@@ -1,4 +1,4 @@
-import type { Args, CacheRecipe, Entry, OpenCache } from '@memokit/core';
+import type { Args, CacheRecipe, HeldEntry, OpenCache } from '@memokit/core';
 import { KeyMap } from './maps/key-map';
 import { plainRecipe } from './plain-recipe';
 
@@ -6,7 +6,7 @@ import { plainRecipe } from './plain-recipe';
 interface Level {
   (arg: unknown, create?: boolean): Level | undefined;
   /** The entry of the call that ends here. */
-  entry: Entry | undefined;
+  entry: HeldEntry | undefined;
   /** Takes the entry for the rest of `key` out, with the levels that only it needed. Tells if this one is now empty. */
   prune(key: Args, depth: number): boolean;
 }
@@ -16,7 +16,7 @@ function createLevel(): Level {
 
   const level: Level = (arg, create) => {
     let next = table?.get(arg);
-    if (!next && create) (table ??= new KeyMap()).add(arg, (next = createLevel()));
+    if (!next && create) (table ??= new KeyMap()).set(arg, (next = createLevel()));
     return next;
   };
   level.entry = undefined;
@@ -58,7 +58,7 @@ function openClosures(): OpenCache {
       size = 0;
     },
     size: () => size,
-    traits: { recipe: { name: 'closureCache' } },
+    traits: {},
   };
 }
 

@@ -1,14 +1,12 @@
-import { sameArgs, type Args, type CacheRecipe, type Entry, type OpenCache } from '@memokit/core';
+import { sameArgs, type Args, type CacheRecipe, type HeldEntry, type OpenCache } from '@memokit/core';
 import { createLastCall } from './last-call';
 import { plainRecipe } from './plain-recipe';
 import { LruPolicy } from './table/policy';
 import { Table } from './table/table';
 
-const recipe = { name: 'lastCallCache' };
-
 export function openLastCall(): OpenCache {
   const last = createLastCall();
-  let kept: Entry | undefined;
+  let kept: HeldEntry | undefined;
 
   const get = (key: Args) => (kept && sameArgs(key, last.recall()!.key) ? kept : undefined);
 
@@ -34,7 +32,7 @@ export function openLastCall(): OpenCache {
     clear,
     size: () => (kept ? 1 : 0),
     hitPath: last.hitPath,
-    traits: { recipe },
+    traits: {},
   };
 }
 
@@ -42,6 +40,6 @@ export function openLastCall(): OpenCache {
 export function lastCallCache(): CacheRecipe;
 export function lastCallCache(options?: unknown): CacheRecipe {
   return plainRecipe('lastCallCache', options, (usage) =>
-    usage.needsSlots ? new Table({ max: 1, policy: new LruPolicy(), recipe }, usage) : openLastCall(),
+    usage.needsSlots ? new Table({ max: 1, policy: new LruPolicy() }, usage) : openLastCall(),
   );
 }

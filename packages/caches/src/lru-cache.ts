@@ -62,12 +62,12 @@ export function checkLru<T extends Bounds>(options: T, rules?: Rules): T {
 
 export function openLru(bounds: Bounds, usage: Usage): OpenCache {
   const { max, maxWeight, weigh, onEvict } = bounds;
-  const options = { max, policy: new LruPolicy(), onEvict, recipe: { name: 'lruCache', options: bounds } };
+  const options = { max, policy: new LruPolicy(), onEvict };
   return weigh ? new WeightedTable(options, usage, maxWeight!, weigh) : new Table(options, usage);
 }
 
 /** Keeps the most recently used entries, up to `max` of them or `maxWeight` in all. One bound is required. */
 export function lruCache<A extends Args = Args, V = unknown>(options: LruOptions<A, V>): CacheRecipe<A, V> {
   const bounds = checkLru(options);
-  return defineRecipe((usage) => openLru(bounds, usage));
+  return defineRecipe((usage) => openLru(bounds, usage), { name: 'lruCache', options: bounds });
 }

@@ -17,7 +17,7 @@ export function openMap(usage: Usage): OpenCache {
   // Under a layer that keeps deadlines or nodes beside them, entries come and go.
   const RootMap = usage.needsSlots ? KeyMap : LastingKeyMap;
   const policy = usage.scans ? new LruPolicy() : undefined;
-  return new Table({ policy, RootMap, recipe: { name: 'mapCache' } }, usage);
+  return new Table({ policy, RootMap }, usage);
 }
 
 /** Opens the `cache` of the engine's options, or else the default. */

@@ -5,5 +5,5 @@ export function plainRecipe(name: string, options: unknown, open: (usage: Usage)
   if (options !== undefined) {
     refuse(`cache takes ${name}() without options (for a bound, use lruCache({ max }))`, options);
   }
-  return defineRecipe(open);
+  return defineRecipe(open, { name });
 }

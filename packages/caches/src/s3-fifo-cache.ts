@@ -16,6 +16,6 @@ export function s3FifoCache<A extends Args = Args, V = unknown>(options: S3FifoO
   checkOptions(options, { max: aCount, onEvict: aFunction });
   const { max, onEvict } = options;
   check('max', max, aCount);
-  const recipe = { name: 's3FifoCache', options: { max, onEvict } };
-  return defineRecipe((usage) => new Table({ max, policy: new S3FifoPolicy(max, usage), onEvict, recipe }, usage));
+  const description = { name: 's3FifoCache', options: { max, onEvict } };
+  return defineRecipe((usage) => new Table({ max, policy: new S3FifoPolicy(max, usage), onEvict }, usage), description);
 }

@@ -64,5 +64,5 @@ export function ttlCache<A extends Args = Args, V = unknown>(
 export function ttlCache<A extends Args = Args, V = unknown>(options: TtlOptions<A, V>): CacheRecipe<A, V>;
 export function ttlCache(options: TtlSettings): CacheRecipe {
   const settings = checkTtl(options);
-  return defineRecipe((usage) => openTtl(settings, usage), settings.cache);
+  return defineRecipe((usage) => openTtl(settings, usage), { name: 'ttlCache', options: settings }, settings.cache);
 }

@@ -8,7 +8,7 @@ import {
   type Args,
   type CacheRecipe,
   type Callable,
-  type Entry,
+  type HeldEntry,
   type HitRules,
   type OpenCache,
   type Rules,
@@ -16,6 +16,7 @@ import {
   type UncountedRecipe,
   type Usage,
 } from '@memokit/core';
+import type { TrieKind } from './maps/argument-trie';
 import { createIdentities, createTokenizer } from './maps/identities';
 import { KeyMap } from './maps/key-map';
 import { findWeakly, pathOf, PRIMITIVES, putEntry, type Leaf, type WeakTrie } from './maps/weak-trie';
@@ -45,7 +46,11 @@ export function weakCache(options: { max: number }): CacheRecipe;
 export function weakCache(options?: WeakOptions): UncountedRecipe;
 export function weakCache(options: WeakOptions = {}): CacheRecipe {
   const { max } = checkWeak(options);
-  return defineRecipe((usage) => openWeak({ max }, usage), { uncounted: !isBound(max) });
+  return defineRecipe(
+    (usage) => openWeak({ max }, usage),
+    { name: 'weakCache', options: { max } },
+    { uncounted: !isBound(max) },
+  );
 }
 
 /** An entry's owner is a `WeakRef` to its `this`, and the same one each time. */
@@ -55,9 +60,10 @@ function weakTraits(max?: number): Traits & Required<Pick<Traits, 'ownerFor'>> {
     isWeak: true,
     isUncounted: !max,
     ownerFor: (self) => (isObject(self) ? refOf(self) : self),
-    recipe: { name: 'weakCache', options: { max } },
   };
 }
+
+const ON_KEY_MAPS: TrieKind<Leaf> = { Level: KeyMap, argAt: (leaf, position) => leaf.path[position] };
 
 class WeakCache implements OpenCache {
   readonly traits = weakTraits();
@@ -80,24 +86,24 @@ class WeakCache implements OpenCache {
         while (trie instanceof KeyMap) trie = trie.get(args[depth++]);
         while (trie !== undefined && depth < length && same(args[depth], (trie as Leaf).path[depth])) depth++;
       }
-      const entry = (depth === length ? (trie as Entry | undefined) : undefined) ?? reordered(...args);
+      const entry = (depth === length ? (trie as HeldEntry | undefined) : undefined) ?? reordered(...args);
       const isServed = entry !== undefined && (entry.owner === this || serves(entry.owner, ownerFor(this)));
       return isServed ? entry.value : miss.apply(this, args);
     };
   }
 
-  get(key: Args): Entry | undefined {
+  get(key: Args): HeldEntry | undefined {
     const path = pathOf(key);
-    return findWeakly(this.#tries[path.length], path);
+    return findWeakly(this.#tries[path.length], ON_KEY_MAPS, path);
   }
 
-  peek(key: Args): Entry | undefined {
+  peek(key: Args): HeldEntry | undefined {
     return this.get(key);
   }
 
-  set(key: Args, entry: Entry | undefined): void {
+  set(key: Args, entry: HeldEntry | undefined): void {
     const path = pathOf(key);
-    this.#tries[path.length] = putEntry(this.#tries[path.length], path, entry);
+    this.#tries[path.length] = putEntry(this.#tries[path.length], ON_KEY_MAPS, path, entry);
   }
 
   delete(key: Args): void {
@@ -114,16 +120,16 @@ class WeakCache implements OpenCache {
 }
 
 /** An entry inside one `WeakMap` for each object of its key. */
-type Locked = Entry | WeakMap<object, Locked>;
+type Locked = HeldEntry | WeakMap<object, Locked>;
 
-const lock = (entry: Entry, key: Args) =>
+const lock = (entry: HeldEntry, key: Args) =>
   key.filter(isObject).reduceRight<Locked>((inner, object) => new WeakMap().set(object, inner), entry);
 
 const unlock = (locked: unknown, key: Args) =>
   key
     .filter(isObject)
     .reduce((outer, object) => (outer as WeakMap<object, Locked> | undefined)?.get(object), locked) as
-    Entry | undefined;
+    HeldEntry | undefined;
 
 /**
  * An LRU whose keys have tokens in place of objects. It reaches an entry only through the entry's own objects, since

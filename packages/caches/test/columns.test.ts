@@ -65,7 +65,7 @@ test('the index of integers finds exactly its keys, however many share a bucket'
 test('a map of lasting keys finds the objects that came after its WeakMap was full', () => {
   const map = new LastingKeyMap();
   const keys = Array.from({ length: 66_000 }, () => ({}));
-  keys.forEach((key, i) => map.add(key, i));
+  keys.forEach((key, i) => map.set(key, i));
   expect(keys.every((key, i) => map.get(key) === i)).toBe(true);
   for (const key of keys) map.delete(key);
   expect([map.size, map.get(keys[0]), map.get(keys.at(-1))]).toEqual([0, undefined, undefined]);

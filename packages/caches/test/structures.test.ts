@@ -18,7 +18,7 @@ test('a KeyMap agrees with a Map, on every kind of key', () => {
       const toggle = (key) => {
         expect(map.get(key)).toBe(model.get(key));
         if (model.delete(key)) map.delete(key);
-        else map.add(key, model.set(key, {}).get(key));
+        else map.set(key, model.set(key, {}).get(key));
       };
       // In a large map, the keys that follow a deletion wait, and are then merged.
       for (let i = 0; i < others; i++) toggle(`before ${i}`);
@@ -33,7 +33,7 @@ test('a KeyMap agrees with a Map, on every kind of key', () => {
 });
 
 test('the trie finds exactly its keys, and is gone with the last', () => {
-  const leaves = { argAt: (leaf, position) => leaf.key[position] };
+  const leaves = { Level: KeyMap, argAt: (leaf, position) => leaf.key[position] };
   const key = fc.array(fc.constantFrom(0, NaN, undefined, new KeyMap()), { minLength: 3, maxLength: 3 });
   fc.assert(
     fc.property(many(key, 80), (keys) => {

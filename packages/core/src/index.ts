@@ -1,28 +1,38 @@
-export * from './answers';
-export * from './batching';
-export type * from './cache';
-export * from './call-cache';
-export * from './call-each';
-export * from './clock';
-export * from './control-calls';
-export * from './controls';
-export * from './copying';
-export * from './engine';
-export * from './engine-options';
-export * from './entry-args';
-export * from './equality';
-export * from './invalidation-log';
-export * from './lifetime';
-export * from './membership';
-export * from './native-promise';
-export * from './open-cache';
-export * from './options';
-export * from './owner';
-export * from './promises';
-export * from './recipe';
-export * from './replay';
-export * from './result-reuse';
-export * from './settlement';
-export * from './shared';
+export * from './kernel';
 export type * from './types';
-export * from './unreadable';
+
+export * from './rules/equality';
+export * from './rules/invalidation-log';
+export * from './rules/native-promise';
+export * from './rules/owner';
+export * from './rules/promises';
+
+export type * from './cache/cache';
+export * from './cache/cache-wrapper';
+export type * from './cache/description';
+export * from './cache/entry-args';
+export type * from './cache/held-entry';
+export * from './cache/open-cache';
+export type * from './cache/plain-cache';
+export * from './cache/recipe';
+export * from './cache/remove-value';
+export * from './cache/settlement';
+export type * from './cache/slots';
+
+export * from './engine/call-cache';
+export * from './engine/control-calls';
+export * from './engine/controls';
+export * from './engine/copying';
+export * from './engine/engine';
+export * from './engine/membership';
+export * from './engine/result-reuse';
+
+export * from './options/answers';
+export * from './options/checks';
+export * from './options/clock';
+export * from './options/engine-options';
+export * from './options/lifetime';
+export * from './options/unreadable';
+
+export * from './support/call-each';
+export * from './support/shared';

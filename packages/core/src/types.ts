@@ -1,4 +1,4 @@
-import type { Args, CacheRecipe } from './cache';
+import type { Args, CacheRecipe } from './cache/cache';
 
 // `any` is the only parameter type that every function satisfies while `Parameters` stays usable.
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
@@ -52,14 +52,18 @@ export interface CallSettings {
   cacheRejections?: boolean | undefined;
 }
 
-/** What every memoized function can be asked to do. */
-export interface Controls<F extends AnyFunction> {
+/** What a function from `memokit/lite` can be asked to do. */
+export interface LiteControls<F extends AnyFunction> {
   /** Forgets every entry. */
   clear(): void;
   /** Forgets the entry for these arguments, and tells whether there was one. */
   delete(...args: Parameters<F>): boolean;
   /** Whether these arguments have an entry. Does not count as a use. */
   has(...args: Parameters<F>): boolean;
+}
+
+/** What every memoized function can be asked to do. */
+export interface Controls<F extends AnyFunction> extends LiteControls<F> {
   /** The stored result for these arguments, if any. Does not count as a use. */
   peek(...args: Parameters<F>): ReturnType<F> | undefined;
   /** Stores a result, valid for any `this`. */

@@ -1,4 +1,4 @@
-import type { BatchReads } from '@memokit/core';
+import type { BatchReads } from '@memokit/async';
 import { currentFrame, needStorage } from './context';
 import { createNode } from './graph';
 import { begin, end, readResult, restart, runIn, suspend } from './running';

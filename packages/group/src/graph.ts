@@ -1,5 +1,6 @@
 // Who has read what. The graph keeps no value or function alive, and arguments only while their run is pending.
-// Its records are plain data, as each entry point has its own copy of this module and they share one graph.
+// Its records are plain data, as the ESM and CommonJS copies of this module share one graph.
+import { NO_SLOT } from '@memokit/caches';
 import type { Args, Clock } from '@memokit/core';
 import { earliest, type Deadline } from './deadlines';
 
@@ -30,8 +31,6 @@ export const CLEAN = 0;
 export const SUSPECT = 1;
 /** It is out of date for a reason of its own, such as a control. */
 export const DIRTY = 2;
-
-export const NO_SLOT = -1;
 
 const NO_LINKS: readonly Link[] = [];
 

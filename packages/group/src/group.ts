@@ -1,5 +1,6 @@
+import { batching } from '@memokit/async';
 import { withSlots } from '@memokit/caches';
-import { aText, batching, callEach, check, JOIN, type Joinable, type OpenCache } from '@memokit/core';
+import { aText, callEach, check, JOIN, type Joinable, type OpenCache } from '@memokit/core';
 import { AsyncMember } from './async-member';
 import { followBatchReads } from './batch-reads';
 import { currentFrame } from './context';

@@ -1,47 +1,44 @@
-import type { SlottedCache } from '@memokit/caches';
+import { ItemColumn, type SlottedCache } from '@memokit/caches';
 import {
+  CacheWrapper,
   isObject,
   sameArgs,
   type Args,
   type Callable,
   type Clock,
-  type Column,
-  type Entry,
+  type OnStored,
+  type HeldEntry,
   type Match,
   type Watcher,
 } from '@memokit/core';
 import { isClean } from './checking';
-import { createNode, expireAt, invalidate, NO_SLOT, release, type Node, type Owner } from './graph';
+import { createNode, expireAt, invalidate, release, type Node, type Owner } from './graph';
 import { forgetPending, read } from './running';
 
-/** By slot, the nodes of one function's entries. It refers to nothing else of the function, and outlives it. */
-export class Nodes implements Column {
-  readonly bySlot: (Node | undefined)[] = [];
+/** An entry of a member, with what the group knows of its result. */
+export interface MemberEntry extends HeldEntry {
+  node?: Node;
+}
 
-  put(slot: number, node: Node): void {
-    // A cache that was given one entry twice.
-    if (node.slot !== NO_SLOT) this.bySlot[node.slot] = undefined;
-    this.bySlot[slot] = node;
-    node.slot = slot;
+/** A member's cache, which keeps each entry's node in a column. */
+class NodeCache extends CacheWrapper<SlottedCache> {
+  constructor(
+    inner: SlottedCache,
+    private readonly nodes: ItemColumn<Node>,
+    private readonly owner: Owner,
+  ) {
+    super(inner);
+    this.slots.attach(nodes);
   }
 
-  vacate(slot: number): void {
-    const node = this.bySlot[slot];
-    if (!node) return;
-    this.bySlot[slot] = undefined;
-    node.slot = NO_SLOT;
-    release(node);
-  }
-
-  move(from: number, to: number): void {
-    const node = (this.bySlot[to] = this.bySlot[from]);
-    this.bySlot[from] = undefined;
-    if (node) node.slot = to;
-  }
-
-  resize(capacity: number): void {
-    for (let slot = capacity; slot < this.bySlot.length; slot++) this.vacate(slot);
-    if (capacity < this.bySlot.length) this.bySlot.length = capacity;
+  override set(key: Args, entry: MemberEntry, onStored?: OnStored): void {
+    // What is given to `set` has read nothing.
+    const node = (entry.node ??= createNode(this.owner));
+    entry.onDeadline = onDeadline;
+    this.inner.set(key, entry, (slot) => {
+      this.nodes.put(slot, node);
+      onStored?.(slot);
+    });
   }
 }
 
@@ -65,29 +62,21 @@ export function refuseLazy({ name }: Owner, value: unknown): void {
 
 /** What every member has: a node beside each entry of its cache. */
 export abstract class Member implements Watcher {
-  readonly nodes = new Nodes();
+  /** By slot. It refers to nothing else of the function, and outlives it. */
+  readonly nodes = new ItemColumn(release);
   readonly cache: SlottedCache;
   protected readonly owner: Owner;
 
   constructor(fn: Callable, cache: SlottedCache) {
     this.owner = { name: String(fn.name) || 'an anonymous function', loose: new Set() };
-    cache.slots.attach(this.nodes);
-    this.cache = withSet(cache, (key, entry, onStored) => {
-      // What is given to `set` has read nothing.
-      const node = (entry.node ??= createNode(this.owner)) as Node;
-      entry.onDeadline = onDeadline;
-      cache.set(key, entry, (slot) => {
-        this.nodes.put(slot, node);
-        onStored?.(slot);
-      });
-    });
+    this.cache = new NodeCache(cache, this.nodes, this.owner);
   }
 
   /** Forgets all entries. */
   abstract clear(): void;
 
   tryHit(slot: number): boolean {
-    const node = this.nodes.bySlot[slot]!;
+    const node = this.nodes.get(slot)!;
     if (!isClean(node) || node.hasThrown || node.activity !== 'idle') return false;
     read(node);
     return true;
@@ -105,7 +94,7 @@ export abstract class Member implements Watcher {
 
   invalidateAll(): void {
     // Under `requestCache`, those of the other requests stay in their caches, and are computed again too.
-    for (const node of this.nodes.bySlot) if (node) invalidate(node);
+    for (const node of this.nodes.all()) invalidate(node);
     invalidateLoose(this.owner);
   }
 
@@ -116,33 +105,15 @@ export abstract class Member implements Watcher {
 
   protected nodeOf({ key, entry }: Match): Node | undefined {
     const slot = this.cache.slots.slotOf(key, entry);
-    return slot === undefined ? undefined : this.nodes.bySlot[slot];
+    return slot === undefined ? undefined : this.nodes.get(slot);
   }
 }
 
-function cleanUp(nodes: Nodes, owner: Owner): void {
+function cleanUp(nodes: ItemColumn<Node>, owner: Owner): void {
   nodes.resize(0);
   for (const node of owner.loose) if (node.activity === 'pending') forgetPending(node);
 }
 
-function onDeadline(this: Entry, clock: Clock, at: number): void {
-  expireAt(this.node as Node, clock, at);
-}
-
-/** A cache with another `set`. */
-function withSet(cache: SlottedCache, set: SlottedCache['set']): SlottedCache {
-  return {
-    get: (key) => cache.get(key),
-    peek: (key) => cache.peek(key),
-    peekExpired: cache.peekExpired?.bind(cache),
-    find: cache.find?.bind(cache),
-    set,
-    delete: (key, reason) => cache.delete(key, reason),
-    clear: () => cache.clear(),
-    size: () => cache.size(),
-    hitPath: cache.hitPath?.bind(cache),
-    current: cache.current,
-    slots: cache.slots,
-    traits: cache.traits,
-  };
+function onDeadline(this: MemberEntry, clock: Clock, at: number): void {
+  expireAt(this.node!, clock, at);
 }

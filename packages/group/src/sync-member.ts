@@ -1,4 +1,4 @@
-import type { SlottedCache } from '@memokit/caches';
+import { NO_SLOT, type SlottedCache } from '@memokit/caches';
 import {
   ANYONE,
   Engine,
@@ -17,14 +17,13 @@ import {
   type Callable,
   type CallSettings,
   type Computation,
-  type Entry,
   type Match,
 } from '@memokit/core';
 import { duringCheck, isClean, isCurrent } from './checking';
 import { context, currentFrame, needStorage, type Frame } from './context';
 import { isCycleError } from './cycles';
-import { CLEAN, createNode, DIRTY, link, markChanged, NO_SLOT, type Node, type Updater } from './graph';
-import { Member, refuseLazy } from './member';
+import { CLEAN, createNode, DIRTY, link, markChanged, type Node, type Updater } from './graph';
+import { Member, refuseLazy, type MemberEntry } from './member';
 import { begin, end, read, readResult, suspend } from './running';
 
 /** The engine of `memoize`, for a member of a group. */
@@ -156,7 +155,7 @@ export class SyncMember extends Member implements AnyEngine, Updater {
       state.depth--;
       try {
         if (computation) this.#calls.log.end();
-        const isVoid = !computation || isInvalidated(computation.since, call);
+        const isVoid = !computation || isInvalidated(computation.since, call.key);
         const isSame = node.hasThrown ? isRetry : hadValue && Object.is(result, old.entry.value);
         if (isVoid || !isSame || stateAfterRun !== CLEAN) markChanged(node);
         if (!isVoid) node.state = stateAfterRun;
@@ -169,7 +168,7 @@ export class SyncMember extends Member implements AnyEngine, Updater {
     }
   }
 
-  #entryFor(node: Node, self: unknown, value: unknown): Entry {
+  #entryFor(node: Node, self: unknown, value: unknown): MemberEntry {
     return { value, owner: this.#calls.ownerFor(self), node, keepsArgs: this.#keepsArgs, onDeadline: undefined };
   }
 

@@ -53,7 +53,7 @@ export class Tags {
       name,
       onUnread: () => this.#byName.delete(name),
     };
-    this.#byName.add(name, tag);
+    this.#byName.set(name, tag);
     return tag;
   }
 }

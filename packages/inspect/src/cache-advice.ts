@@ -27,18 +27,18 @@ function boundsOf({ name, options }: RecipeCall) {
   return { max: name === 'lastCallCache' ? 1 : max, maxWeight };
 }
 
-export const growCache: Rule = ({ misses, calls, size, hitRate }, { settings, cache, enough }) => {
+export const growCache: Rule = ({ misses, calls, size, hitRate }, { settings, cache, tally, enough }) => {
   // What left a request's cache may have been another request's.
   if (cache.isScoped || Math.min(misses.evicted / calls, enough.hitRate - hitRate) < WORTHWHILE_GAIN) return false;
   const kind = size === 1 ? 'cache' : 'max';
   const gain = `would raise the hit rate from ${percent(hitRate)} to ${percent(Math.min(enough.hitRate, hitRate + misses.evicted / calls))}.`;
   const text = `Entries are evicted before they are used again. Room for ${count(enough.max)} ${gain}`;
-  const layout = layoutOf(settings.cache, cache);
+  const layout = layoutOf(settings.cache);
   if (!layout) return { kind, text };
 
   const { holder } = layout;
   const { max, maxWeight } = boundsOf(holder);
-  const neededWeight = size && cache.totalWeight ? (enough.max * cache.totalWeight()) / size : 0;
+  const neededWeight = size ? (enough.max * tally.totalWeight()) / size : 0;
   const raised = {
     ...(max < enough.max && { max: enough.max }),
     ...(maxWeight < neededWeight && { maxWeight: Math.ceil(WEIGHT_MARGIN * neededWeight) }),
@@ -54,8 +54,8 @@ export const growCache: Rule = ({ misses, calls, size, hitRate }, { settings, ca
   );
 };
 
-export const shrinkCache: Rule = ({ size = 0 }, { settings, cache, enough }) => {
-  const layout = layoutOf(settings.cache, cache);
+export const shrinkCache: Rule = ({ size = 0 }, { settings, enough }) => {
+  const layout = layoutOf(settings.cache);
   const max = enough.max * (layout?.holder.name === 's3FifoCache' ? S3_FIFO_FACTOR : 1);
   if (size < Math.max(LARGE_CACHE, 4 * max)) return false;
   const text = `The cache holds ${count(size)} entries, where ${count(max)} would hit about as often. Bound it.`;

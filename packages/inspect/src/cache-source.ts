@@ -1,6 +1,6 @@
 // A cache as the source text that makes it, so that advice can change its bounds and keep all else.
 import { mapCache } from '@memokit/caches';
-import type { Recipe, Traits } from '@memokit/core';
+import { descriptionOf, type Recipe } from '@memokit/core';
 
 type Options = Record<string, unknown>;
 
@@ -17,16 +17,14 @@ export interface Layout {
   readonly holder: RecipeCall;
 }
 
-/** A user's recipe may pass on the traits of a built-in one that it wraps, but not the symbol that marks that recipe. */
-const isBuiltIn = (recipe: Recipe) => Object.getOwnPropertySymbols(mapCache()).every((mark) => mark in recipe);
-
 /** Nothing, if a part of the cache is the user's own, which no source text could keep. */
-export function layoutOf(given: Recipe | undefined, { recipe }: Traits): Layout | undefined {
-  if (!recipe || (given && !isBuiltIn(given))) return undefined;
-  const { cache, ...options }: Options & { cache?: Recipe } = { ...recipe.options };
-  const call = { name: recipe.name, options };
-  if (!recipe.inner || !cache) return { wrappers: [], holder: call };
-  const inner = layoutOf(cache, recipe.inner);
+export function layoutOf(recipe: Recipe = mapCache()): Layout | undefined {
+  const description = descriptionOf(recipe);
+  if (!description) return undefined;
+  const { cache, ...options }: Options & { cache?: Recipe } = { ...description.options };
+  const call = { name: description.name, options };
+  if (!cache) return { wrappers: [], holder: call };
+  const inner = layoutOf(cache);
   return inner && { wrappers: [call, ...inner.wrappers], holder: inner.holder };
 }
 

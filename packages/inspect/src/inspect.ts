@@ -57,8 +57,11 @@ export function inspect<F extends AnyFunction>(fn: F, options: InspectOptions<F>
   const tally = new Tally(settings.showArguments);
   const cache = openCache(settings.cache ?? mapCache(), {
     ...usageOf(settings),
-    // Any other way of leaving shows when the key is missed.
-    onExpire: (key) => observer.remove(key, 'expired'),
+    monitor: {
+      // Any other way of leaving shows when the key is missed.
+      onExpire: (key) => observer.remove(key, 'expired'),
+      watchWeight: (totalWeight) => (tally.totalWeight = totalWeight),
+    },
   });
   const observer = createObserver(settings, cache, history, tally, prints);
   const probe = createProbe(fn, settings, cache, observer, tally, prints);

@@ -26,7 +26,7 @@ export function byStructure(problem: string, { settings, cache, tally }: Situati
   if (!cache.isWeak || cache.isScoped) return { kind: 'key', text, options: `{ ${keyed} }` };
 
   // Under a string key, a weak cache would keep everything.
-  const layout = layoutOf(settings.cache, cache);
+  const layout = layoutOf(settings.cache);
   if (!layout) return { kind: 'key', text: `${text} Under a string key a weak cache keeps everything, so bound it.` };
   const bounded = {
     ...layout,

@@ -19,6 +19,8 @@ function preview(args: Args): string {
 
 /** The counts of one inspected function. */
 export class Tally {
+  /** What the entries weigh now, in a cache with a `maxWeight`. */
+  totalWeight = (): number => 0;
   readonly savings = new Savings();
   spentMs = 0;
   readonly misses: Misses = {

@@ -1,12 +1,13 @@
 import {
   CallCache,
   isNativePromise,
+  hasFailed,
   isPending,
   resolvedValueOf,
   scans,
   type Args,
   type Callable,
-  type Entry,
+  type HeldEntry,
   type OpenCache,
 } from '@memokit/core';
 import { combine, type Fingerprints } from './fingerprint';
@@ -42,9 +43,9 @@ export function createVerifier(
   }
 
   /** The entry is read, as a caller may have got a copy, and waiting for its promise would hide a rejection. */
-  function settledEntry(key: Args): Entry | undefined {
+  function settledEntry(key: Args): HeldEntry | undefined {
     const entry = cache.peek(scans(settings) ? calls.callOf(undefined, key).key : key);
-    return entry && !isPending(entry) && !entry.hasFailed ? entry : undefined;
+    return entry && !isPending(entry) && !hasFailed(entry) ? entry : undefined;
   }
 
   function survivesCloning(value: unknown): boolean {

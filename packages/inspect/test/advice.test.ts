@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import * as caches from '@memokit/caches';
-import { replay } from '@memokit/core';
+import { replay } from '@memokit/replay';
 import { inspect } from '@memokit/inspect';
 import { shallowArgs, stableKey } from '@memokit/keys';
 import { requestCache, withRequestScope } from '@memokit/scopes';

@@ -2,7 +2,7 @@
 import { Readable } from 'node:stream';
 import { memoizeAsync } from '@memokit/async';
 import { lruCache, ttlCache, weakCache } from '@memokit/caches';
-import { replay } from '@memokit/core';
+import { replay } from '@memokit/replay';
 import { memoize, memoizeLru, memoizeTtl, memoizeWeak } from '@memokit/presets';
 import { requestCache, withRequestScope } from '@memokit/scopes';
 import { flush, manualClock } from '../../../test/support/async';

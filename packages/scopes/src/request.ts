@@ -1,9 +1,9 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
+import { batching } from '@memokit/async';
 import { mapCache } from '@memokit/caches';
 import {
   aFunction,
   aRecipe,
-  batching,
   check,
   defineRecipe,
   openCache,
@@ -32,7 +32,7 @@ export function requestCache(cache: UncountedRecipe): UncountedRecipe;
 export function requestCache<A extends Args = Args, V = unknown>(cache?: CacheRecipe<A, V>): CacheRecipe<A, V>;
 export function requestCache(cache: Recipe = mapCache()): CacheRecipe {
   check('requestCache', cache, aRecipe);
-  return defineRecipe((usage) => openPerRequest(cache, usage), cache);
+  return defineRecipe((usage) => openPerRequest(cache, usage), { name: 'requestCache', options: { cache } }, cache);
 }
 
 function openPerRequest(recipe: Recipe, { equals, scans }: Usage): OpenCache {
@@ -61,10 +61,6 @@ function openPerRequest(recipe: Recipe, { equals, scans }: Usage): OpenCache {
     clear: () => existing()?.clear(),
     size: () => existing()?.size() ?? 0,
     current,
-    traits: {
-      ...sample.traits,
-      isScoped: true,
-      recipe: { name: 'requestCache', options: { cache: recipe }, inner: sample.traits },
-    },
+    traits: { ...sample.traits, isScoped: true },
   };
 }

@@ -1,46 +1,54 @@
 // A trie of argument lists that all have one length, with a level for each argument from `depth` on. A leaf stands as
 // high as it can, until a second key shares its path, so most keys need a single look-up.
 import { same, type Args } from '@memokit/core';
-import { KeyMap } from './key-map';
+
+/** A `Map` or a `KeyMap`, from one argument to what lies below it. */
+export interface Level<Leaf> {
+  readonly size: number;
+  get(arg: unknown): Trie<Leaf> | undefined;
+  set(arg: unknown, below: Trie<Leaf>): unknown;
+  delete(arg: unknown, mayReturn?: boolean): unknown;
+}
 
 /** An empty one is `undefined`. */
-export type Trie<Leaf> = Leaf | KeyMap<Trie<Leaf>>;
+export type Trie<Leaf> = Leaf | Level<Leaf>;
 
-/** Knows the key of each leaf. */
-export interface Leaves<Leaf> {
+/** What a trie is made of. */
+export interface TrieKind<Leaf> {
+  readonly Level: new () => Level<Leaf>;
+  /** One argument of a leaf's key. */
   argAt(leaf: Leaf, position: number): unknown;
 }
 
 export function findIn<Leaf>(
   trie: Trie<Leaf> | undefined,
-  leaves: Leaves<Leaf>,
+  kind: TrieKind<Leaf>,
   depth: number,
   key: Args,
 ): Leaf | undefined {
-  while (trie instanceof KeyMap) trie = trie.get(key[depth++]);
+  while (trie instanceof kind.Level) trie = trie.get(key[depth++]);
   if (trie === undefined) return undefined;
-  while (depth < key.length && same(key[depth], leaves.argAt(trie, depth))) depth++;
+  while (depth < key.length && same(key[depth], kind.argAt(trie, depth))) depth++;
   return depth === key.length ? trie : undefined;
 }
 
 /** Adds a leaf whose key is not there, and gives what the trie is then. */
 export function addLeaf<Leaf>(
   trie: Trie<Leaf> | undefined,
-  leaves: Leaves<Leaf>,
+  kind: TrieKind<Leaf>,
   depth: number,
   leaf: Leaf,
 ): Trie<Leaf> {
   if (trie === undefined) return leaf;
-  const level = trie instanceof KeyMap ? trie : new KeyMap<Trie<Leaf>>();
-  if (level !== trie) level.add(leaves.argAt(trie as Leaf, depth), trie);
-  const arg = leaves.argAt(leaf, depth);
+  const level = trie instanceof kind.Level ? trie : new kind.Level();
+  if (level !== trie) level.set(kind.argAt(trie as Leaf, depth), trie);
+  const arg = kind.argAt(leaf, depth);
   const below = level.get(arg);
-  if (below === undefined) level.add(arg, leaf);
-  else if (below instanceof KeyMap) addLeaf(below, leaves, depth + 1, leaf);
-  else {
-    level.delete(arg, false);
-    level.add(arg, addLeaf(below, leaves, depth + 1, leaf));
-  }
+  const grown = addLeaf(below, kind, depth + 1, leaf);
+  if (grown === below) return level;
+  // A `KeyMap` takes only a key that it does not have.
+  if (below !== undefined) level.delete(arg, false);
+  level.set(arg, grown);
   return level;
 }
 
@@ -50,14 +58,14 @@ export function addLeaf<Leaf>(
  */
 export function removeLeaf<Leaf>(
   trie: Trie<Leaf> | undefined,
-  leaves: Leaves<Leaf>,
+  kind: TrieKind<Leaf>,
   depth: number,
   leaf: Leaf,
   mayReturn?: boolean,
 ): Trie<Leaf> | undefined {
-  if (!(trie instanceof KeyMap)) return undefined;
-  const arg = leaves.argAt(leaf, depth);
+  if (!(trie instanceof kind.Level)) return undefined;
+  const arg = kind.argAt(leaf, depth);
   const below = trie.get(arg);
-  if (below === leaf || !removeLeaf(below, leaves, depth + 1, leaf, mayReturn)) trie.delete(arg, mayReturn);
+  if (below === leaf || !removeLeaf(below, kind, depth + 1, leaf, mayReturn)) trie.delete(arg, mayReturn);
   return trie.size > 0 ? trie : undefined;
 }

@@ -34,7 +34,7 @@ export class KeyMap<V> {
   }
 
   /** Adds a key that is not there. */
-  add(key: unknown, value: V): void {
+  set(key: unknown, value: V): void {
     const place = placeOf(key);
     if (place < this.size + SLACK) (this.#places ??= [undefined, undefined])[place] = value;
     else if (isLongString(key)) (this.#longStrings ??= new LongStringMap()).set(key, value);

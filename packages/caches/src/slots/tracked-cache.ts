@@ -1,18 +1,20 @@
 import {
+  CacheWrapper,
   isObject,
   openCache,
   type Args,
   type Column,
-  type Entry,
+  type HeldEntry,
+  type EntryTest,
   type Match,
   type OnStored,
   type OpenCache,
   type Recipe,
   type RemovalReason,
   type Slots,
-  type Traits,
   type Usage,
 } from '@memokit/core';
+import { ItemColumn, NO_SLOT } from './item-column';
 import { SetsByKey } from './sets-by-key';
 import { SlotNumbers } from './slot-numbers';
 
@@ -38,8 +40,8 @@ interface Place {
 /** Stands for an entry in its slot. It holds the place weakly if that has objects, or is a request's. */
 interface Tracker {
   place?: { deref(): Place | undefined };
-  /** None once the entry counts as removed. */
-  slot: number | undefined;
+  /** `NO_SLOT` once the entry counts as removed. */
+  slot: number;
   /** Takes it out of the index by key, once there is one. */
   unlist?: (() => void) | undefined;
 }
@@ -47,24 +49,9 @@ interface Tracker {
 /** How many slots may outlast their entries in a cache that is nearly empty. */
 const SLACK = 64;
 
-/** By slot, the trackers. */
-class Trackers implements Column {
-  readonly bySlot: (Tracker | undefined)[] = [];
-
-  vacate(slot: number): void {
-    const tracker = this.bySlot[slot]!;
-    tracker.unlist?.();
-    tracker.slot = tracker.unlist = this.bySlot[slot] = undefined;
-  }
-
-  move(from: number, to: number): void {
-    (this.bySlot[to] = this.bySlot[from]!).slot = to;
-    this.bySlot[from] = undefined;
-  }
-
-  resize(capacity: number): void {
-    this.bySlot.length = capacity;
-  }
+function unlist(tracker: Tracker): void {
+  tracker.unlist?.();
+  tracker.unlist = undefined;
 }
 
 /**
@@ -74,14 +61,10 @@ class Trackers implements Column {
  * A `WeakRef` keeps its target until the turn of the event loop ends. That is why it points to an entry's place and
  * not to the entry: a loop of awaits would otherwise keep every value that it ever stored.
  */
-class TrackedCache implements OpenCache, Slots {
-  readonly slots: Slots = this;
-  readonly traits: Traits;
-  readonly find: OpenCache['find'];
-  readonly current: OpenCache['current'];
-  readonly #inner: OpenCache;
-  readonly #places = new WeakMap<Entry, Place>();
-  readonly #trackers = new Trackers();
+class TrackedCache extends CacheWrapper implements Slots {
+  override readonly slots: Slots = this;
+  readonly #places = new WeakMap<HeldEntry, Place>();
+  readonly #trackers = new ItemColumn(unlist);
   readonly #numbers = new SlotNumbers([]);
   readonly #finalizer = new FinalizationRegistry<Tracker>((tracker) => this.#free(tracker.slot));
   #pruneAt = SLACK;
@@ -89,24 +72,31 @@ class TrackedCache implements OpenCache, Slots {
   #byKey: SetsByKey<Tracker> | undefined;
 
   constructor(inner: OpenCache) {
-    this.current = inner.current;
-    this.#inner = inner;
+    super(inner);
     this.attach(this.#trackers);
-    this.traits = inner.traits;
-    this.find =
-      inner.find && ((test) => inner.find!((entry) => !!this.#shown(entry) && test(entry, this.#slotOf(entry))));
   }
 
-  get(key: Args): Entry | undefined {
-    return this.#shown(this.#inner.get(key));
+  /** The inner cache's hit path would not know which entries are hidden. */
+  override hitPath(): undefined {}
+
+  override peekExpired(key: Args): HeldEntry | undefined {
+    return this.peek(key);
   }
 
-  peek(key: Args): Entry | undefined {
-    return this.#shown(this.#inner.peek(key));
+  protected override scan(test: EntryTest): HeldEntry | undefined {
+    return super.scan((entry) => !!this.#shown(entry) && test(entry, this.#slotOf(entry)));
   }
 
-  set(key: Args, entry: Entry, onStored?: OnStored): void {
-    const cache = this.#inner.current ? this.#inner.current() : this.#inner;
+  override get(key: Args): HeldEntry | undefined {
+    return this.#shown(this.inner.get(key));
+  }
+
+  override peek(key: Args): HeldEntry | undefined {
+    return this.#shown(this.inner.peek(key));
+  }
+
+  override set(key: Args, entry: HeldEntry, onStored?: OnStored): void {
+    const cache = this.inner.current ? this.inner.current() : this.inner;
     if (!cache) return;
     // An entry has one place, so storing it again takes it from the old one.
     const earlier = this.#slotOf(entry);
@@ -114,11 +104,12 @@ class TrackedCache implements OpenCache, Slots {
     this.#free(this.#slotOf(cache.peek(key)));
     if (this.count >= this.#pruneAt) this.prune();
     const slot = this.#numbers.take();
-    const tracker: Tracker = (this.#trackers.bySlot[slot] = { slot });
+    const tracker: Tracker = { slot: NO_SLOT };
+    this.#trackers.put(slot, tracker);
     const place = { cache, key, tracker };
     this.#places.set(entry, place);
     if (this.#byKey) tracker.unlist = this.#byKey.add(key, tracker);
-    if (cache === this.#inner && !key.some(isObject)) tracker.place = { deref: () => place };
+    if (cache === this.inner && !key.some(isObject)) tracker.place = { deref: () => place };
     else {
       tracker.place = new WeakRef(place);
       this.#finalizer.register(entry, tracker);
@@ -127,26 +118,22 @@ class TrackedCache implements OpenCache, Slots {
     cache.set(key, entry);
   }
 
-  delete(key: Args, reason?: RemovalReason): void {
-    this.#free(this.#slotOf(this.#inner.peek(key)));
-    this.#inner.delete(key, reason);
+  override delete(key: Args, reason?: RemovalReason): void {
+    this.#free(this.#slotOf(this.inner.peek(key)));
+    this.inner.delete(key, reason);
   }
 
   /** A request clears only its own part, whose slots can wait. */
-  clear(): void {
-    this.#inner.clear();
+  override clear(): void {
+    this.inner.clear();
     if (!this.traits.isScoped) this.prune();
-  }
-
-  size(): number {
-    return this.#inner.size();
   }
 
   get count(): number {
     return this.#numbers.count;
   }
 
-  slotOf(_key: Args, entry: Entry): number | undefined {
+  slotOf(_key: Args, entry: HeldEntry): number | undefined {
     return this.#slotOf(entry);
   }
 
@@ -187,24 +174,25 @@ class TrackedCache implements OpenCache, Slots {
     return byKey;
   }
 
-  #freeIfLeft(slot: number | undefined): void {
-    if (slot !== undefined && !this.at(slot)) this.#free(slot);
+  #freeIfLeft(slot: number): void {
+    if (!this.at(slot)) this.#free(slot);
   }
 
   #placeAt(slot: number): Place | undefined {
-    return this.#trackers.bySlot[slot]?.place?.deref();
+    return this.#trackers.get(slot)?.place?.deref();
   }
 
-  #slotOf(entry: Entry | undefined): number | undefined {
-    return entry && this.#places.get(entry)?.tracker.slot;
+  #slotOf(entry: HeldEntry | undefined): number | undefined {
+    const slot = entry && this.#places.get(entry)?.tracker.slot;
+    return slot === NO_SLOT ? undefined : slot;
   }
 
-  #shown(entry: Entry | undefined): Entry | undefined {
+  #shown(entry: HeldEntry | undefined): HeldEntry | undefined {
     return this.#slotOf(entry) === undefined ? undefined : entry;
   }
 
-  #free(slot: number | undefined): void {
-    if (slot === undefined) return;
+  #free(slot = NO_SLOT): void {
+    if (slot === NO_SLOT) return;
     this.#numbers.vacate(slot);
     this.#numbers.giveBack(slot);
   }

@@ -37,7 +37,7 @@ export class KeyIndex implements OwnColumn {
     const arg = key[0];
     this.#args.set(slot, arg);
     if (isInt32(arg)) (this.integers ??= new IntegerIndex(this.#capacity)).add(arg, slot);
-    else this.singles.add(arg, slot);
+    else this.singles.set(arg, slot);
   }
 
   /** For `mayReturn`, see `KeyMap.delete`. */

@@ -1,6 +1,6 @@
 import type { Args } from '@memokit/core';
-import { addLeaf, findIn, removeLeaf, type Leaves, type Trie } from '../maps/argument-trie';
-import type { KeyMap } from '../maps/key-map';
+import { addLeaf, findIn, removeLeaf, type Trie, type TrieKind } from '../maps/argument-trie';
+import { KeyMap } from '../maps/key-map';
 import { ValueColumn } from '../slots/value-column';
 
 /** A slot has four cells: the first three arguments, and then the key's length or, if it is longer, the whole key. */
@@ -8,7 +8,8 @@ const CELLS = 4;
 const LAST = 3;
 
 /** The slots of keys that have no argument, or several. */
-export class ListIndex implements Leaves<number> {
+export class ListIndex implements TrieKind<number> {
+  readonly Level = KeyMap<Trie<number>>;
   /** By the length of their keys. */
   readonly tries: (Trie<number> | undefined)[] = [];
   /** Keeping each key as the list that it is makes a hit a quarter slower. */

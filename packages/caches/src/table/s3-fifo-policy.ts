@@ -1,4 +1,4 @@
-import type { Args, Entry, Usage } from '@memokit/core';
+import type { Args, HeldEntry, Usage } from '@memokit/core';
 import { createTokenizer } from '../maps/identities';
 import { resized } from '../slots/resized';
 import { SlotList } from '../slots/slot-list';
@@ -9,7 +9,7 @@ import { Table } from './table';
 const SMALL_SHARE = 0.1;
 const MAX_USES = 3;
 
-const GHOST: Entry = { value: undefined };
+const GHOST: HeldEntry = { value: undefined };
 
 /**
  * A new entry waits in the small queue, and moves to the main one if it is used there. Otherwise only its

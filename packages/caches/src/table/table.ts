@@ -1,4 +1,5 @@
 import {
+  holdsPromise,
   keepArgs,
   same,
   serves,
@@ -6,7 +7,7 @@ import {
   type Args,
   type Callable,
   type Column,
-  type Entry,
+  type HeldEntry,
   type HitRules,
   type Match,
   type OnStored,
@@ -34,19 +35,19 @@ export interface TableOptions {
   readonly onEvict?: AnyFunction | undefined;
   /** The kind of map that finds a key by its first argument. Default: `KeyMap`. */
   readonly RootMap?: typeof KeyMap;
-  readonly recipe?: Traits['recipe'];
 }
 
 /** The cache under Map, LRU, TTL and S3-FIFO: an index turns a key into a slot, and everything else is a column. */
 export class Table implements OpenCache, Slots {
   readonly slots: Slots = this;
-  readonly traits: Traits;
+  readonly traits: Traits = {};
+  readonly put: OpenCache['put'];
   protected readonly callbacks: EvictionCallbacks | undefined;
   readonly #index: KeyIndex;
   readonly #values = new ValueColumn<unknown>();
   readonly #owners = new ValueColumn<unknown>();
   /** The entries that are kept as the objects that they are. A hit path reads only the two columns above. */
-  readonly #objects = new ValueColumn<Entry>();
+  readonly #objects = new ValueColumn<HeldEntry>();
   readonly #numbers: SlotNumbers;
   readonly #max: number;
   readonly #policy: Policy | undefined;
@@ -57,8 +58,7 @@ export class Table implements OpenCache, Slots {
    */
   #isWriting = false;
 
-  constructor({ max = Infinity, policy, onEvict, RootMap, recipe }: TableOptions, usage: Usage) {
-    this.traits = { recipe };
+  constructor({ max = Infinity, policy, onEvict, RootMap }: TableOptions, usage: Usage) {
     this.#index = new KeyIndex(RootMap);
     const columns = [this.#index, this.#values, this.#owners, this.#objects];
     this.#numbers = new SlotNumbers(policy ? [...columns, policy] : columns, max);
@@ -66,6 +66,7 @@ export class Table implements OpenCache, Slots {
     this.#policy = policy;
     this.#readsFieldsOnly = usage.readsFieldsOnly;
     this.callbacks = onEvict && new EvictionCallbacks(onEvict);
+    this.put = usage.readsFieldsOnly && !onEvict ? this.#put : undefined;
   }
 
   hitPath({ miss, serves, guard }: HitRules): Callable {
@@ -103,19 +104,19 @@ export class Table implements OpenCache, Slots {
     };
   }
 
-  get(key: Args): Entry | undefined {
+  get(key: Args): HeldEntry | undefined {
     const slot = this.#slotOf(key);
     if (slot === undefined) return;
     this.#policy?.touch(slot);
     return this.#entryAt(slot);
   }
 
-  peek(key: Args): Entry | undefined {
+  peek(key: Args): HeldEntry | undefined {
     const slot = this.#slotOf(key);
     return slot === undefined ? undefined : this.#entryAt(slot);
   }
 
-  find(test: (entry: Entry, slot: number) => boolean): Entry | undefined {
+  find(test: (entry: HeldEntry, slot: number) => boolean): HeldEntry | undefined {
     // `test` may use the table and reorder it, so the order is read ahead: a little at first, as a match is often near.
     const size = this.size();
     let slots: number[] = [];
@@ -127,7 +128,7 @@ export class Table implements OpenCache, Slots {
     }
   }
 
-  set(key: Args, entry: Entry, onStored?: OnStored): void {
+  set(key: Args, entry: HeldEntry, onStored?: OnStored): void {
     if (this.callbacks?.mayStore === false) return this.decline(key, entry);
     if (this.callbacks) keepArgs(key, entry);
     this.#beginWrite();
@@ -135,6 +136,14 @@ export class Table implements OpenCache, Slots {
     this.#fill(slot, entry.value, entry.owner, this.#objectOf(entry));
     onStored?.(slot);
     this.#endWrite();
+  }
+
+  #put(key: Args, value: unknown, owner: unknown): number {
+    this.#beginWrite();
+    const slot = this.#slotFor(key);
+    this.#fill(slot, value, owner);
+    this.#endWrite();
+    return slot;
   }
 
   delete(key: Args, reason: RemovalReason = 'deleted'): void {
@@ -158,7 +167,7 @@ export class Table implements OpenCache, Slots {
     return this.#numbers.count;
   }
 
-  slotOf(key: Args, entry: Entry): number | undefined {
+  slotOf(key: Args, entry: HeldEntry): number | undefined {
     const slot = this.#slotOf(key);
     return slot !== undefined && this.#objects.get(slot) === this.#objectOf(entry) ? slot : undefined;
   }
@@ -178,7 +187,7 @@ export class Table implements OpenCache, Slots {
   }
 
   /** An entry that is not stored still outdates the one under its key, unless that belongs to another `this`. */
-  protected decline(key: Args, entry: Entry): void {
+  protected decline(key: Args, entry: HeldEntry): void {
     const old = this.peek(key);
     if (old && serves(entry.owner, old.owner)) this.delete(key, 'replaced');
   }
@@ -194,16 +203,16 @@ export class Table implements OpenCache, Slots {
     this.#numbers.giveBack(slot);
   }
 
-  #entryAt(slot: number): Entry {
+  #entryAt(slot: number): HeldEntry {
     return this.#objects.get(slot) ?? { value: this.#values.get(slot), owner: this.#owners.get(slot) };
   }
 
   /** An object for each entry would take half as much memory again, so a plain one is kept as its two fields. */
-  #objectOf(entry: Entry): Entry | undefined {
-    return !this.#readsFieldsOnly || entry.keepsArgs === true || 'resolved' in entry ? entry : undefined;
+  #objectOf(entry: HeldEntry): HeldEntry | undefined {
+    return !this.#readsFieldsOnly || entry.keepsArgs === true || holdsPromise(entry) ? entry : undefined;
   }
 
-  #fill(slot: number, value?: unknown, owner?: unknown, object?: Entry): void {
+  #fill(slot: number, value?: unknown, owner?: unknown, object?: HeldEntry): void {
     this.#values.set(slot, value);
     this.#owners.set(slot, owner);
     this.#objects.set(slot, object);

@@ -2,12 +2,15 @@ import {
   aQuantity,
   atOnce,
   check,
+  hasFailed,
+  holdsPromise,
   isPending,
   keepArgs,
   resolvedValueOf,
+  whenSettled,
   type AnyFunction,
   type Args,
-  type Entry,
+  type HeldEntry,
   type OnStored,
   type Usage,
 } from '@memokit/core';
@@ -25,41 +28,43 @@ class Weights extends ValueColumn<number> {
 
 /** A table that also bounds the total weight of its entries. A promise weighs 0 until it settles. */
 export class WeightedTable extends Table {
+  /** Each value must be weighed. */
+  override readonly put = undefined;
   readonly #weights = new Weights();
   readonly #maxWeight: number;
   readonly #weigh: AnyFunction;
 
   constructor(options: TableOptions, usage: Usage, maxWeight: number, weigh: AnyFunction) {
     super(options, usage);
-    Object.assign(this.traits, { totalWeight: () => this.#weights.total });
+    usage.monitor?.watchWeight(() => this.#weights.total);
     this.#maxWeight = maxWeight;
     this.#weigh = weigh;
     this.attach(this.#weights);
   }
 
-  override set(key: Args, entry: Entry, onStored?: OnStored): void {
+  override set(key: Args, entry: HeldEntry, onStored?: OnStored): void {
     const args = keepArgs(key, entry);
     const weight = isPending(entry) ? 0 : this.#weightOf(entry, args);
     // A promise is stored all the same, so that `onEvict` hears of it whenever its weight becomes known.
-    if (weight > this.#maxWeight && !('resolved' in entry)) return this.decline(key, entry);
+    if (weight > this.#maxWeight && !holdsPromise(entry)) return this.decline(key, entry);
     const depth = this.callbacks?.depth;
-    entry.onSettled?.push(() => this.#weighSettled(key, entry, args, depth));
+    if (isPending(entry)) whenSettled(entry, () => this.#weighSettled(key, entry, args, depth));
     super.set(key, entry, (slot) => {
       onStored?.(slot);
       this.#fit(slot, weight);
     });
   }
 
-  #weightOf(entry: Entry, args: Args): number {
+  #weightOf(entry: HeldEntry, args: Args): number {
     // At 0, failures would pile up.
-    if (entry.hasFailed) return 1;
+    if (hasFailed(entry)) return 1;
     const weigh = this.#weigh;
     const weight: number = atOnce('weigh', weigh(resolvedValueOf(entry), [...args]));
     check('weigh()', weight, aQuantity);
     return weight;
   }
 
-  #weighSettled(key: Args, entry: Entry, args: Args, depth: number | undefined): void {
+  #weighSettled(key: Args, entry: HeldEntry, args: Args, depth: number | undefined): void {
     // An entry that cannot be weighed goes.
     let weight = Infinity;
     try {

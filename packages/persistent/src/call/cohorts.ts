@@ -1,4 +1,4 @@
-import { batching, type Cohort as Contract } from '@memokit/core';
+import { batching, type Cohort as Contract } from '@memokit/async';
 
 /** A batch goes without the rest once none has arrived for so long. */
 const STALL_MS = 1000;

@@ -1,9 +1,9 @@
-import { openCache, storeEntry, type Entry, type OpenCache, type Recipe } from '@memokit/core';
+import { openCache, storeEntry, type HeldEntry, type OpenCache, type Recipe } from '@memokit/core';
 import { context } from '@memokit/group';
 import type { Request } from './request';
 import type { Run } from './run';
 
-interface TimedEntry extends Entry {
+interface TimedEntry extends HeldEntry {
   readonly until: number;
   /** With tags or a group: it is not served after any further invalidation in this process. */
   readonly changes: number | undefined;
@@ -26,7 +26,7 @@ export class MemoryTier {
     this.#maxAge = maxAge;
   }
 
-  get({ digest }: Request): Entry | undefined {
+  get({ digest }: Request): HeldEntry | undefined {
     const entry = this.#cache.get([digest]) as TimedEntry | undefined;
     if (!entry) return;
     // More time left than it could have been given means that the clock was set back.

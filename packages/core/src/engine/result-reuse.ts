@@ -1,8 +1,8 @@
-import type { Args } from './cache';
-import { comparisonBy } from './comparison';
-import { isObject } from './equality';
-import { currentOf, peekExpired, type OpenCache } from './open-cache';
-import { isPending, resolvedValueOf } from './settlement';
+import type { Args } from '../cache/cache';
+import { comparisonBy } from '../options/comparison';
+import { isObject } from '../rules/equality';
+import { currentOf, peekExpired, type OpenCache } from '../cache/open-cache';
+import { hasFailed, isPending, resolvedValueOf } from '../cache/settlement';
 
 /** An earlier result, which may be any value. */
 export interface Earlier {
@@ -26,7 +26,7 @@ export class ResultReuse {
   /** The result that one for `key` would replace. It is asked for before the function runs, which may sweep it out. */
   replacedAt(key: Args): Earlier | undefined {
     const entry = peekExpired(currentOf(this.#cache), key);
-    return entry && !isPending(entry) && !entry.hasFailed ? { value: resolvedValueOf(entry) } : undefined;
+    return entry && !isPending(entry) && !hasFailed(entry) ? { value: resolvedValueOf(entry) } : undefined;
   }
 
   /** The result to keep and return. */

@@ -1,16 +1,18 @@
-import type { Args, Entry } from './cache';
+import type { HeldEntry } from '../cache/held-entry';
+import type { Args } from '../cache/cache';
 import { CallCache, type Call } from './call-cache';
 import { askedCall, visibleMatch } from './control-calls';
 import { attachControls } from './controls';
-import { isInvalidated, type LogPosition } from './invalidation-log';
+import { isInvalidated, type LogPosition } from '../rules/invalidation-log';
 import { joinableOf, type AnyEngine } from './membership';
-import type { OpenCache } from './open-cache';
-import { aFunction, anArray, check } from './options';
-import { ANYONE } from './owner';
-import { isNativePromise } from './native-promise';
-import { watch } from './promises';
+import type { OpenCache } from '../cache/open-cache';
+import { aFunction, anArray, check } from '../options/checks';
+import { ANYONE } from '../rules/owner';
+import { isNativePromise } from '../rules/native-promise';
+import { createMiss } from '../kernel';
+import { watchEntry } from './watch-entry';
 import type { Earlier } from './result-reuse';
-import type { AnyFunction, Callable, CallSettings, Controls, Memoized } from './types';
+import type { AnyFunction, Callable, CallSettings, Controls, Memoized } from '../types';
 
 /** Memoizes `fn` on a cache that is open. The options have been checked. */
 export function memoizeOn<F extends AnyFunction>(fn: F, settings: CallSettings, cache: OpenCache): Memoized<F> {
@@ -25,7 +27,7 @@ export const createEngine = (fn: Callable, settings: CallSettings, cache: OpenCa
 
 /** A call that has missed. `since` is where the log stood before the function ran. */
 export interface Computation extends Call {
-  readonly since: LogPosition<Call>;
+  readonly since: LogPosition<Args>;
   readonly self: unknown;
   readonly replaced: Earlier | undefined;
 }
@@ -44,31 +46,21 @@ export class Engine implements AnyEngine {
 
   /** The memoized function: the cache's hit path where that can answer, or else the look-up that always can. */
   createFunction(): Callable {
+    const engine = this;
     const fn = this.#fn;
     const calls = this.calls;
 
-    // The frames of `miss` and `lookUp` limit the depth of a recursion. So they call `fn` directly, keep all else in
-    // one record, and have no `finally`.
-    // `begin` opens the computation in the log, and `store` closes it.
-    const begin = (self: unknown, call: Call) => this.begin(self, call);
-    const store = (computation: Computation, value: unknown) => {
-      calls.log.end();
-      const entry = { value, owner: calls.ownerFor(computation.self) };
-      return calls.deliver(this.store(computation, entry), computation.key);
-    };
-
-    function miss(this: unknown, ...args: unknown[]): unknown {
-      // eslint-disable-next-line prefer-rest-params -- `args` is kept as the key, and applying it makes a miss 4% slower
-      return store(begin(this, { key: args, args }), fn.apply(this, arguments as unknown as unknown[]));
-    }
-
+    // This frame limits the depth of a recursion. So it calls `fn` directly, keeps all else in one record, and has no
+    // `finally`.
     function lookUp(this: unknown, ...args: unknown[]): unknown {
       const call = calls.callOf(this, args);
       const entry = calls.find(this, call);
       if (entry) return calls.deliver(entry.value, call.key, entry);
-      return store(begin(this, call), fn.apply(this, args));
+      return engine.#finish(engine.begin(this, call), fn.apply(this, args));
     }
 
+    // `sameResult` must see the old entry before the function runs, which the kernel's miss does not look for.
+    const miss = calls.reuse ? lookUp : createMiss(fn, calls.log, this.#keepPlain.bind(this));
     return calls.hitPath(miss) ?? lookUp;
   }
 
@@ -101,24 +93,43 @@ export class Engine implements AnyEngine {
     return { self, key, args, replaced: this.calls.reuse?.replacedAt(key), since: this.calls.log.begin() };
   }
 
-  /** Stores what a call computed, and gives the value that its caller is to get. */
-  store(computation: Computation, entry: Entry): unknown {
+  /** Stores what a call computed, unless that was invalidated meanwhile. Gives the value that its caller is to get. */
+  store(computation: Computation, entry: HeldEntry): unknown {
+    if (isInvalidated(computation.since, computation.key)) return entry.value;
+    return this.#keep(computation, entry, computation.replaced);
+  }
+
+  #finish(computation: Computation, value: unknown): unknown {
     const calls = this.calls;
-    if (isInvalidated(computation.since, computation)) return entry.value;
-    if (isNativePromise(entry.value)) return this.#storePromise(computation, entry);
-    if (calls.reuse) entry.value = calls.reuse.choose(computation.replaced, entry.value);
-    calls.put(computation, entry);
+    calls.log.end();
+    return calls.deliver(this.store(computation, { value, owner: calls.ownerFor(computation.self) }), computation.key);
+  }
+
+  /** For the kernel's miss, whose key is just the arguments. Where the cache has `put`, nothing is allocated. */
+  #keepPlain(key: Args, value: unknown, self: unknown): unknown {
+    const { cache } = this.calls;
+    const owner = this.calls.ownerFor(self);
+    if (!cache.put || isNativePromise(value)) return this.#keep({ key, args: key }, { value, owner });
+    cache.put(key, value, owner);
+    return value;
+  }
+
+  #keep(call: Call, entry: HeldEntry, replaced?: Earlier): unknown {
+    const calls = this.calls;
+    if (isNativePromise(entry.value)) return this.#keepPromise(call, entry, replaced);
+    if (calls.reuse) entry.value = calls.reuse.choose(replaced, entry.value);
+    calls.put(call, entry);
     return entry.value;
   }
 
-  #storePromise(computation: Computation, entry: Entry): Promise<unknown> {
+  #keepPromise(call: Call, entry: HeldEntry, replaced: Earlier | undefined): Promise<unknown> {
     const calls = this.calls;
-    // It is made apart from the computation, so that a pending promise does not hold the arguments.
-    const choose = calls.reuse?.choose.bind(calls.reuse, computation.replaced);
-    const watched = watch(calls.cache, computation.key, entry, this.#cacheRejections, choose);
+    // It is no closure, so that a pending promise does not hold the arguments.
+    const choose = calls.reuse?.choose.bind(calls.reuse, replaced);
+    const watched = watchEntry(calls.cache, call.key, entry, this.#cacheRejections, choose);
     entry.value = watched;
     try {
-      calls.put(computation, entry);
+      calls.put(call, entry);
     } catch (error) {
       // The caller gets a callback's error instead of the promise, and so cannot handle that.
       watched.catch(() => {});
@@ -128,9 +139,9 @@ export class Engine implements AnyEngine {
   }
 
   #set(call: Call, value: unknown): void {
-    const entry: Entry = { value, owner: ANYONE };
+    const entry: HeldEntry = { value, owner: ANYONE };
     // A promise that is given to `set` stays its giver's to handle.
-    if (isNativePromise(value)) watch(this.calls.cache, call.key, entry, this.#cacheRejections).catch(() => {});
+    if (isNativePromise(value)) watchEntry(this.calls.cache, call.key, entry, this.#cacheRejections).catch(() => {});
     this.calls.invalidate(call);
     this.calls.replace(call, entry);
   }

@@ -1,4 +1,5 @@
-import { batching, hasMethods, refusal, same, type BatchReads, type Callable, type Cohort } from '@memokit/core';
+import { hasMethods, refusal, same, type Callable } from '@memokit/core';
+import { batching, type BatchReads, type Cohort } from './batching';
 
 interface Caller {
   resolve(value: unknown): void;

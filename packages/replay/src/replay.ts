@@ -1,9 +1,4 @@
-import { atOnce } from './answers';
-import { callEach } from './call-each';
-import { copying } from './copying';
-import { isObject } from './equality';
-import { hasMethods } from './options';
-import { shared } from './shared';
+import { atOnce, callEach, copying, hasMethods, isObject, shared } from '@memokit/core';
 
 /** What has been pulled from one source so far. */
 class Recording {

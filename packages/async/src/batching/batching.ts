@@ -1,5 +1,5 @@
-// What the other layers tell `batched`. It is in the entry that imports nothing, so they meet in shared state.
-import { shared } from './shared';
+// What the other layers tell `batched`. It imports none of them, so they meet in shared state.
+import { shared } from '@memokit/core';
 
 /** One batch's place in the graph of the groups. */
 export interface BatchReads {

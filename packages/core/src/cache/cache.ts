@@ -1,5 +1,3 @@
-import type { Clock } from './clock';
-
 /** A list of arguments. */
 export type Args = readonly unknown[];
 
@@ -7,22 +5,6 @@ export type Args = readonly unknown[];
 export interface Entry {
   /** What the function returned. */
   value: unknown;
-  /** @internal The `this` that the value may be served to. See owner.ts. */
-  owner?: unknown;
-  /** @internal The call's arguments, where the key is not just those. See entry-args.ts. */
-  args?: Args | undefined;
-  /** @internal Something will ask for `args` later: `equals`, `deleteWhere` or a cache's callback. */
-  keepsArgs?: boolean;
-  /** @internal There exactly while the value is a pending promise. See settlement.ts. */
-  onSettled?: (() => void)[] | undefined;
-  /** @internal What the value resolved to. Only an entry whose value is a promise has this property. */
-  resolved?: unknown;
-  /** @internal The value is a promise that has rejected. */
-  hasFailed?: boolean;
-  /** @internal In a group: what it knows of the result. */
-  node?: unknown;
-  /** @internal In a group: hears when the entry will expire, from a cache however deeply nested. */
-  onDeadline?: ((this: Entry, clock: Clock, at: number) => void) | undefined;
 }
 
 /**

@@ -1,17 +1,8 @@
-import {
-  aCount,
-  aFunction,
-  batching,
-  check,
-  checkOptions,
-  clockOf,
-  type Callable,
-  type Cohort,
-  type Rule,
-} from '@memokit/core';
-import { heldOpen, isWorkerd } from './background';
+import { aCount, aFunction, check, checkOptions, clockOf, type Callable, type Rule } from '@memokit/core';
+import { heldOpen, isWorkerd } from '../background';
 import { Batch } from './batch';
-import { LONGEST_DELAY } from './timeout';
+import { batching, type Cohort } from './batching';
+import { LONGEST_DELAY } from '../timeout';
 
 /** The options of `batched`. */
 export interface BatchOptions {

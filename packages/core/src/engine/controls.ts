@@ -1,4 +1,4 @@
-import type { AnyFunction } from './types';
+import type { AnyFunction } from '../types';
 
 /** Where a memoized function lists its controls, for each copy of this module to find. */
 const CONTROLS = /* @__PURE__ */ Symbol.for('memokit.controls');
@@ -33,10 +33,4 @@ export function attachControls<T extends AnyFunction, C extends object>(
 export function controlNamesOf(fn: AnyFunction): PropertyKey[] {
   const controls = controlsOf(fn);
   return controls ? [...Object.keys(controls), CONTROLS] : [];
-}
-
-/** Whether an object has a control of `memoized` as a property, as in `{ hasUser: user.has }`. */
-export function holdsControls(object: unknown, memoized: unknown): boolean {
-  const controls = Object.values(controlsOf(memoized) ?? {});
-  return Object.values(Object.getOwnPropertyDescriptors(Object(object))).some(({ value }) => controls.includes(value));
 }

@@ -1,9 +1,9 @@
-import { scans } from './call-cache';
-import { joinableOf } from './membership';
-import type { Usage } from './open-cache';
-import { aBoolean, aCount, aFunction, aSyncFunction, checkOptions, type Rule, type Rules } from './options';
-import { aRecipe } from './recipe';
-import type { CallSettings } from './types';
+import { scans } from '../engine/call-cache';
+import { joinableOf } from '../engine/membership';
+import type { Usage } from '../cache/open-cache';
+import { aBoolean, aCount, aFunction, aSyncFunction, checkOptions, type Rule, type Rules } from './checks';
+import { aRecipe } from '../cache/recipe';
+import type { CallSettings } from '../types';
 
 export const aGroup: Rule = { takes: 'a group from createGroup()', allows: joinableOf };
 

@@ -1,18 +1,20 @@
-import type { Args, Entry } from './cache';
-import { comparisonBy } from './comparison';
+import type { HeldEntry } from '../cache/held-entry';
+import type { Args } from '../cache/cache';
+import { comparisonBy } from '../options/comparison';
 import { copyStored, type Copy } from './copying';
-import { storeEntry } from './entry-args';
-import { same, sameArgs } from './equality';
-import { InvalidationLog, isInvalidated } from './invalidation-log';
+import { storeEntry } from '../cache/entry-args';
+import { same, sameArgs } from '../rules/equality';
+import { InvalidationLog, isInvalidated } from '../rules/invalidation-log';
 import type { Watcher } from './membership';
-import { currentOf, type Guard, type Match, type OnStored, type OpenCache, type Traits } from './open-cache';
-import { ANYONE, serves } from './owner';
-import { isNativePromise } from './native-promise';
-import { removeValue } from './remove-value';
+import { currentOf, type Guard, type OnStored, type OpenCache, type Traits } from '../cache/open-cache';
+import type { Match } from '../cache/slots';
+import { ANYONE, serves } from '../rules/owner';
+import { isNativePromise } from '../rules/native-promise';
+import { removeValue } from '../cache/remove-value';
 import { ResultReuse } from './result-reuse';
-import type { Callable, CallSettings, Equals } from './types';
+import type { Callable, CallSettings, Equals } from '../types';
 
-/** A call, as far as an invalidation can be about it. */
+/** A call, as the cache knows it. */
 export interface Call {
   readonly key: Args;
   /** The arguments that count: under `maxArgs`, the first so many. */
@@ -26,14 +28,16 @@ const MINUS_ZERO = {};
 
 /** Only `equals` may call 0 and -0 the same, so under it their entries must not replace each other. */
 const keyForScan = (args: Args): Args => args.map((arg) => (Object.is(arg, -0) ? MINUS_ZERO : arg));
+const argsOfScan = (key: Args): Args => key.map((part) => (part === MINUS_ZERO ? -0 : part));
 
 /**
- * A cache that is asked by calls instead of keys. It holds the rules for `maxArgs`, `key`, `equals` and `context`, and knows
- * what was invalidated while a function ran. `memoize` and `memoizeAsync` both stand on it.
+ * A cache that is asked by calls instead of keys. It holds the rules for `maxArgs`, `key`, `equals` and `context`, and
+ * knows what was invalidated while a function ran. `memoize` and `memoizeAsync` both stand on it.
  */
 export class CallCache {
   readonly cache: OpenCache;
-  readonly log = new InvalidationLog<Call>();
+  /** By key. */
+  readonly log = new InvalidationLog<Args>();
   readonly reuse: ResultReuse | undefined;
   /** In a group. */
   watcher: Watcher | undefined;
@@ -76,7 +80,7 @@ export class CallCache {
   }
 
   /** What a caller gets of a value: that, or a copy. `entry` is the one that `find` gave for `key`, if any. */
-  deliver(value: unknown, key: Args, entry?: Entry): unknown {
+  deliver(value: unknown, key: Args, entry?: HeldEntry): unknown {
     if (!this.#copy) return value;
     return copyStored(this.#copy, value, currentOf(this.cache), entry ? this.keyOfFound(entry, key) : key);
   }
@@ -89,12 +93,12 @@ export class CallCache {
   }
 
   /** The key of the entry that `find` gave for a call with `key`. After a scan, it is another. */
-  keyOfFound(entry: Entry, key: Args): Args {
+  keyOfFound(entry: HeldEntry, key: Args): Args {
     return this.#scans ? keyForScan(entry.args!) : key;
   }
 
   /** The entry that answers a call. Counts as a use. */
-  find(self: unknown, { key, args }: Call): Entry | undefined {
+  find(self: unknown, { key, args }: Call): HeldEntry | undefined {
     if (this.#scans) {
       const found = this.cache.find!((entry) => this.#answers(entry, self, args));
       // A scan counts no use, so its find is fetched once more.
@@ -107,11 +111,11 @@ export class CallCache {
   /** Every entry for these arguments, whoever owns it, the most recent first. Counts no use. */
   matches({ key, args }: Call): Match[] {
     // All are read before `equals` runs, which may reorder them.
-    const entries: (Entry | undefined)[] = [];
+    const entries: (HeldEntry | undefined)[] = [];
     if (this.#scans) this.cache.find!((entry) => !entries.push(entry));
     else entries.push(this.cache.peek(key));
     return entries
-      .filter((entry): entry is Entry => !!entry && this.#confirms(args, entry.args))
+      .filter((entry): entry is HeldEntry => !!entry && this.#confirms(args, entry.args))
       .map((entry) => ({ entry, key: this.keyOfFound(entry, key) }));
   }
 
@@ -120,23 +124,23 @@ export class CallCache {
     return this.#ownerFor?.(self) ?? self;
   }
 
-  serves(entry: Entry, self: unknown): boolean {
+  serves(entry: HeldEntry, self: unknown): boolean {
     return serves(entry.owner, this.ownerFor(self));
   }
 
   /** Stores an entry. It keeps the arguments only if `equals`, or a callback of the cache, will ask for them. */
-  put(call: Call, entry: Entry, onStored?: OnStored): void {
+  put(call: Call, entry: HeldEntry, onStored?: OnStored): void {
     if (call.key !== call.args) entry.args = call.args;
     if (this.#equals) entry.keepsArgs = true;
     const since = this.log.begin();
     storeEntry(this.cache, call.key, entry, onStored);
     this.log.end();
     // A cache may run callbacks before it writes, and those may invalidate.
-    if (isInvalidated(since, call)) removeValue(this.cache, call.key, entry.value, 'deleted');
+    if (isInvalidated(since, call.key)) removeValue(this.cache, call.key, entry.value, 'deleted');
   }
 
   /** Stores an entry in place of all that a call has, after `invalidate`. */
-  replace(call: Call, entry: Entry, onStored?: OnStored): void {
+  replace(call: Call, entry: HeldEntry, onStored?: OnStored): void {
     if (this.#scans) for (const match of this.matches(call)) this.cache.delete(match.key, 'replaced');
     const old = this.cache.peek(call.key);
     try {
@@ -167,10 +171,10 @@ export class CallCache {
   invalidate(call: Call): void {
     const { key, args } = call;
     this.watcher?.invalidate(this.matches(call), this.#scans ? undefined : key);
-    this.log.record((running) => (this.#scans || sameArgs(key, running.key)) && this.#confirms(args, running.args));
+    this.log.record((running) => (this.#scans ? this.#confirms(args, argsOfScan(running)) : sameArgs(key, running)));
   }
 
-  #answers(entry: Entry, self: unknown, args: Args): boolean {
+  #answers(entry: HeldEntry, self: unknown, args: Args): boolean {
     return this.serves(entry, self) && this.#confirms(args, entry.args);
   }
 

@@ -1,11 +1,13 @@
 // What the engines ask of a group. The group layer brings all of it along, so a function outside one pays nothing.
-import type { Args, Entry } from './cache';
-import type { Clock } from './clock';
-import type { Guard, Match, OpenCache } from './open-cache';
-import type { Callable, CallSettings, Controls } from './types';
+import type { HeldEntry } from '../cache/held-entry';
+import type { Args } from '../cache/cache';
+import type { Clock } from '../options/clock';
+import type { Guard, OpenCache } from '../cache/open-cache';
+import type { Match } from '../cache/slots';
+import type { Callable, CallSettings, Controls } from '../types';
 
 /** Where a group keeps its `Joinable`. The number changes with that. */
-export const JOIN = /* @__PURE__ */ Symbol.for('memokit.join.1');
+export const JOIN = /* @__PURE__ */ Symbol.for('memokit.join.2');
 
 /** An engine for a function, whichever kind. */
 export interface AnyEngine {
@@ -45,18 +47,18 @@ export interface AsyncMember extends Watcher, Guard {
   /** Lets the group clear the function. */
   onClear(clear: () => void): void;
   /** Begins the run of `entry`. One that `isDetached` is no part of the computation around it. Throws for a cycle. */
-  begin(entry: Entry, call: { self: unknown; key: Args; isDetached: boolean }): void;
+  begin(entry: HeldEntry, call: { self: unknown; key: Args; isDetached: boolean }): void;
   /** Calls `work` as a part of that run. */
-  run(entry: Entry, work: () => unknown): unknown;
+  run(entry: HeldEntry, work: () => unknown): unknown;
   /** Tells what the run's result has turned out to depend on, whether or not it is kept. */
-  judge(entry: Entry, verdicts: Verdicts): void;
-  end(entry: Entry, hasFailed: boolean): void;
+  judge(entry: HeldEntry, verdicts: Verdicts): void;
+  end(entry: HeldEntry, hasFailed: boolean): void;
   /** Whether nothing that the entry has read so far has changed. If it `mayCompute`, other members may run to tell. */
-  isCurrent(entry: Entry, mayCompute: boolean): boolean;
+  isCurrent(entry: HeldEntry, mayCompute: boolean): boolean;
   /** Makes `reader`, or else the computation under way, depend on the entry. Throws for a cycle. */
-  read(entry: Entry, reader?: Entry): void;
+  read(entry: HeldEntry, reader?: HeldEntry): void;
   /** `refresh` has a value in `entry`. Outdates the older results for `key`, or for any, that have left the cache. */
-  supersede(entry: Entry, key: Args | undefined): void;
+  supersede(entry: HeldEntry, key: Args | undefined): void;
   /** The entry's value is out of date, as when a refresh has a newer one. */
-  outdate(entry: Entry): void;
+  outdate(entry: HeldEntry): void;
 }

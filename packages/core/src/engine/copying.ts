@@ -1,9 +1,9 @@
 // The `copy` option: each caller gets a copy of the stored value.
-import type { Args } from './cache';
-import type { OpenCache } from './open-cache';
-import { isNativePromise } from './native-promise';
-import { resolvedValueOf } from './settlement';
-import { shared } from './shared';
+import type { Args } from '../cache/cache';
+import type { OpenCache } from '../cache/open-cache';
+import { isNativePromise } from '../rules/native-promise';
+import { resolvedValueOf } from '../cache/settlement';
+import { shared } from '../support/shared';
 
 export type Copy = (value: unknown) => unknown;
 

@@ -1,5 +1,5 @@
-import { refuse } from './options';
-import { isNativePromise } from './native-promise';
+import { refuse } from './checks';
+import { isNativePromise } from '../rules/native-promise';
 
 /**
  * What a callback of the user's gave, where the answer is needed at once. A promise is always truthy and never

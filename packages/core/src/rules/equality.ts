@@ -1,4 +1,4 @@
-import type { Args } from './cache';
+import type { Args } from '../cache/cache';
 
 export const same = (a: unknown, b: unknown): boolean => a === b || (a !== a && b !== b);
 

@@ -1,16 +1,17 @@
 // Under `key`, an entry keeps its call's arguments only if something will ask for them: they may be a whole request.
-import type { Args, Entry } from './cache';
+import type { HeldEntry } from './held-entry';
+import type { Args } from './cache';
 import type { OnStored, OpenCache } from './open-cache';
 
 /** The arguments of an entry's call, for a cache's callbacks. From now on the entry keeps them. */
-export function keepArgs(key: Args, entry: Entry): Args {
+export function keepArgs(key: Args, entry: HeldEntry): Args {
   if (!entry.args) return key;
   entry.keepsArgs = true;
   return entry.args;
 }
 
 /** Stores an entry, and then lets go of its arguments, unless it was told to keep them. */
-export function storeEntry(cache: OpenCache, key: Args, entry: Entry, onStored?: OnStored): void {
+export function storeEntry(cache: OpenCache, key: Args, entry: HeldEntry, onStored?: OnStored): void {
   try {
     cache.set(key, entry, onStored);
   } finally {

@@ -1,13 +1,15 @@
-import { atOnce } from './answers';
-import type { Cache, CacheRecipe, Entry } from './cache';
+import type { HeldEntry } from './held-entry';
+import { atOnce } from '../options/answers';
+import type { Cache, CacheRecipe } from './cache';
+import type { Description } from './description';
 import type { OpenCache, Traits, Usage } from './open-cache';
-import { hasMethods, refuse, type Rule } from './options';
+import { hasMethods, refuse, type Rule } from '../options/checks';
 
 /**
- * Each entry point has its own copy of this module, and they must know each other's recipes. The number changes
- * with `OpenCache`, so that another version of memokit takes the public way.
+ * The ESM and CommonJS copies of this module must know each other's recipes. The number changes with `OpenCache`, so
+ * that another version of memokit takes the public way.
  */
-const OPEN = /* @__PURE__ */ Symbol.for('memokit.open.1');
+const BUILT_IN = /* @__PURE__ */ Symbol.for('memokit.recipe.2');
 
 type Open = (usage: Usage) => OpenCache;
 
@@ -15,7 +17,7 @@ type Open = (usage: Usage) => OpenCache;
 export interface Recipe {
   (): Cache;
   readonly uncounted?: boolean;
-  readonly [OPEN]?: Open;
+  readonly [BUILT_IN]?: { readonly open: Open; readonly description: Description | undefined };
 }
 
 /** A cache of a user's own, which may be a built-in one that was passed on. */
@@ -32,16 +34,19 @@ export const isContainer = (value: unknown): boolean => hasMethods(value, 'get',
  * Makes a built-in recipe. Called by a user, it gives the whole public contract and no short cut. It is `uncounted`
  * if `like` is, such as the recipe that it is built on.
  */
-export function defineRecipe(open: Open, like?: Pick<Recipe, 'uncounted'>): CacheRecipe {
+export function defineRecipe(open: Open, description?: Description, like?: Pick<Recipe, 'uncounted'>): CacheRecipe {
   const recipe = () => contractOf(open({ scans: true }));
   // Not enumerable: a wrapper that takes over a recipe's properties must not be bypassed.
-  Object.defineProperty(recipe, OPEN, { value: open });
+  Object.defineProperty(recipe, BUILT_IN, { value: { open, description } });
   return like?.uncounted ? Object.assign(recipe, { uncounted: true }) : recipe;
 }
 
+/** Nothing, for a recipe of the user's own or one on the user's container. */
+export const descriptionOf = (recipe: Recipe): Description | undefined => recipe[BUILT_IN]?.description;
+
 /** Makes one function's cache from any recipe. */
 export function openCache(recipe: Recipe, usage: Usage): OpenCache {
-  const cache = recipe[OPEN]?.(usage) ?? openForeign(recipe);
+  const cache = recipe[BUILT_IN]?.open(usage) ?? openForeign(recipe);
   if (usage.equals && usage.scans && !cache.find) {
     refuse('equals takes a key beside it on a cache that has no find', usage.equals);
   }
@@ -58,7 +63,7 @@ function openForeign(recipe: Recipe): OpenCache {
 
 /** What a user's cache or container gave for a key. Some answer a miss with `null`. */
 export const entryIn = (found: unknown) =>
-  (atOnce('A cache, unlike a store of memokit/persistent,', found) ?? undefined) as Entry | undefined;
+  (atOnce('A cache, unlike a store of memokit/persistent,', found) ?? undefined) as HeldEntry | undefined;
 
 /** Just the public methods of a cache, bound to it, with the defaults of those that it lacks. */
 function contractOf(cache: ForeignCache): OpenCache {

@@ -1,7 +1,7 @@
 import { atOnce } from './answers';
-import type { Args } from './cache';
-import { check, type Rule } from './options';
-import type { AnyFunction } from './types';
+import type { Args } from '../cache/cache';
+import { check, type Rule } from './checks';
+import type { AnyFunction } from '../types';
 
 /** The `maxAge` option: milliseconds, or a function of the value and the arguments. */
 export type Lifetime = number | AnyFunction;

@@ -1,0 +1,57 @@
+// Memoizing, in one screen: look the call up, else run the function, and store its result unless that was invalidated
+// meanwhile. `memokit/lite` is just this on a small cache. The engine adds the options, and uses the same `createMiss`.
+import type { Args } from './cache/cache';
+import type { PlainCache } from './cache/plain-cache';
+import { removeValue } from './cache/remove-value';
+import { sameArgs } from './rules/equality';
+import { InvalidationLog, isInvalidated, type LogPosition } from './rules/invalidation-log';
+import { isNativePromise } from './rules/native-promise';
+import { isShown, serves } from './rules/owner';
+import { watch } from './rules/promises';
+import type { Callable, LiteControls } from './types';
+
+/** Stores a result, and gives what its caller is to get. */
+export type Keep = (key: Args, result: unknown, self: unknown) => unknown;
+
+/** Gives the function that answers a call which has no entry. */
+export function createMiss(fn: Callable, log: InvalidationLog<Args>, keep: Keep): Callable {
+  function finish(since: LogPosition<Args>, key: Args, self: unknown, result: unknown): unknown {
+    log.end();
+    return isInvalidated(since, key) ? result : keep(key, result, self);
+  }
+  // This frame limits the depth of a recursion, so it has no variables, and no `finally`.
+  return function (...args) {
+    // eslint-disable-next-line prefer-rest-params -- `args` is kept as the key, and applying it makes a miss 4% slower
+    return finish(log.begin(), args, this, fn.apply(this, arguments as unknown as unknown[]));
+  };
+}
+
+/** Memoizes `fn` without options. */
+export function memoizePlainly(fn: Callable, cache: PlainCache): Callable & LiteControls<Callable> {
+  const log = new InvalidationLog<Args>();
+
+  const miss = createMiss(fn, log, (key, result, self) => {
+    const value = isNativePromise(result) ? watch(result, () => removeValue(cache, key, value)) : result;
+    cache.put(key, value, cache.ownerFor(self));
+    return value;
+  });
+
+  function memoized(this: unknown, ...args: unknown[]): unknown {
+    const entry = cache.get(args);
+    return entry && serves(entry.owner, cache.ownerFor(this)) ? entry.value : miss.apply(this, args);
+  }
+
+  memoized.clear = () => {
+    log.recordAll();
+    cache.clear();
+  };
+  memoized.delete = (...args: Args) => {
+    log.record((running) => sameArgs(running, args));
+    return cache.delete(args);
+  };
+  memoized.has = function (...args: Args): boolean {
+    const entry = cache.peek(args);
+    return !!entry && isShown(entry.owner, this, cache.ownerFor(this), memoized);
+  };
+  return memoized;
+}

@@ -1,0 +1,36 @@
+// The rule for `this`: a result is served only to the `this` that computed it, its owner.
+import type { HeldEntry } from '../cache/held-entry';
+import type { OpenCache } from '../cache/open-cache';
+
+/** The owner of an entry that is valid for any `this`. */
+export const ANYONE = /* @__PURE__ */ Symbol.for('memokit.anyone');
+
+export const serves = (owner: unknown, asker: unknown): boolean => owner === asker || owner === ANYONE;
+
+/** The function that controls hang on. */
+export interface Holder {
+  readonly has?: unknown;
+  readonly peek?: unknown;
+}
+
+/**
+ * Whether `has` or `peek` shows an entry of `owner`, when it is called with `self` as its `this`. `asker` is `self` as
+ * the cache would hold it.
+ *
+ * - `f.has(1)` names nobody, and sees anyone's entry.
+ * - `f.has.call(service, 1)` sees what `service` would be served.
+ * - `api.hasUser(1)`, where `api` is `{ hasUser: f.has }`, also sees what a plain `f(1)` has stored.
+ */
+export function isShown(owner: unknown, self: unknown, asker: unknown, holder: Holder | undefined): boolean {
+  if (self === undefined || self === holder || serves(owner, asker)) return true;
+  const properties = Object.values(Object.getOwnPropertyDescriptors(Object(self)));
+  return (
+    owner === undefined && properties.some(({ value }) => value && (value === holder?.has || value === holder?.peek))
+  );
+}
+
+/** The `this` that computed an entry of `cache`, where it has one that is still alive. */
+export function selfOf({ owner }: HeldEntry, cache: OpenCache): unknown {
+  if (owner === ANYONE) return undefined;
+  return cache.traits.isWeak && owner instanceof WeakRef ? owner.deref() : owner;
+}

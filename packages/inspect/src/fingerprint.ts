@@ -7,11 +7,13 @@ const MAX_VALUES = 100_000;
 const MAX_DEPTH = 200;
 
 export function hashOf(text: string): number {
+  // In a `vm` context, such as Jest's, reading a global for each character is most of the time.
+  const { imul } = Math;
   let [high, low] = [0x243f6a88, 0x13198a2e];
   for (let i = 0; i < text.length; i++) {
     const code = text.charCodeAt(i);
-    high = Math.imul(high ^ code, 0x85ebca6b);
-    low = Math.imul(low + code, 0xc2b2ae35) ^ (high >>> 13);
+    high = imul(high ^ code, 0x85ebca6b);
+    low = imul(low + code, 0xc2b2ae35) ^ (high >>> 13);
     high ^= low >>> 15;
   }
   return (high >>> 11) * 2 ** 32 + (low >>> 0);

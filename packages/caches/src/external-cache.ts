@@ -5,6 +5,7 @@ import {
   entryIn,
   isContainer,
   refuse,
+  refuseUncalled,
   type Args,
   type CacheRecipe,
 } from '@memokit/core';
@@ -67,6 +68,7 @@ function spreadByLength(text: string): string {
 
 /** Keeps entries in a container of your own, which decides what to evict. */
 export function externalCache(create: () => MapLike): CacheRecipe {
+  if (create === undefined) refuseUncalled('externalCache', '() => container');
   check('externalCache', create, aFunction);
   return defineRecipe(() => {
     const map = create();

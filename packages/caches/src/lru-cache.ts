@@ -4,6 +4,7 @@ import {
   check,
   checkOptions,
   defineRecipe,
+  refuseUncalled,
   type AnyFunction,
   type Args,
   type CacheRecipe,
@@ -28,6 +29,19 @@ export interface LruOptions<A extends Args = Args, V = unknown> {
   /** Hears of each entry that leaves, with what the function returned. It may use the cache. */
   onEvict?: OnEvict<A, V>;
 }
+
+/**
+ * What `maxWeight` and `weigh` require of each other. `Given` is inferred: the names that the argument's type has.
+ * So a literal that lacks an option is an error, while a value of type `LruOptions`, which may have it, is not.
+ */
+export type WeightRequirements<Given extends PropertyKey> = { [Name in Given]?: unknown } & ('weigh' extends Given
+  ? unknown
+  : { weigh: unknown } | { maxWeight?: undefined }) &
+  ('maxWeight' extends Given ? unknown : { maxWeight: number } | { weigh?: undefined });
+
+/** As `WeightRequirements`, and there must be a bound. */
+export type LruRequirements<Given extends PropertyKey> = WeightRequirements<Given> &
+  ([Given & ('max' | 'maxWeight')] extends [never] ? { max: number } | { maxWeight: number } : unknown);
 
 /** `LruOptions`, whatever the function. */
 export interface Bounds {
@@ -67,7 +81,11 @@ export function openLru(bounds: Bounds, usage: Usage): OpenCache {
 }
 
 /** Keeps the most recently used entries, up to `max` of them or `maxWeight` in all. One bound is required. */
-export function lruCache<A extends Args = Args, V = unknown>(options: LruOptions<A, V>): CacheRecipe<A, V> {
+export function lruCache<A extends Args = Args, V = unknown, Given extends keyof LruOptions = keyof LruOptions>(
+  options: LruOptions<A, V> & LruRequirements<Given>,
+): CacheRecipe<A, V>;
+export function lruCache(options: Bounds): CacheRecipe {
+  if (options === undefined) refuseUncalled('lruCache', '{ max }');
   const bounds = checkLru(options);
   return defineRecipe((usage) => openLru(bounds, usage), { name: 'lruCache', options: bounds });
 }

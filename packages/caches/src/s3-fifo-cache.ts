@@ -1,4 +1,13 @@
-import { aCount, aFunction, check, checkOptions, defineRecipe, type Args, type CacheRecipe } from '@memokit/core';
+import {
+  aCount,
+  aFunction,
+  check,
+  checkOptions,
+  defineRecipe,
+  refuseUncalled,
+  type Args,
+  type CacheRecipe,
+} from '@memokit/core';
 import type { OnEvict } from './table/eviction-callbacks';
 import { S3FifoPolicy } from './table/s3-fifo-policy';
 import { Table } from './table/table';
@@ -13,6 +22,7 @@ export interface S3FifoOptions<A extends Args = Args, V = unknown> {
 
 /** Keeps what is used again, whatever one-off keys stream past, by S3-FIFO (Yang et al., SOSP 2023). */
 export function s3FifoCache<A extends Args = Args, V = unknown>(options: S3FifoOptions<A, V>): CacheRecipe<A, V> {
+  if (options === undefined) refuseUncalled('s3FifoCache', '{ max }');
   checkOptions(options, { max: aCount, onEvict: aFunction });
   const { max, onEvict } = options;
   check('max', max, aCount);

@@ -6,6 +6,7 @@ import {
   check,
   defineRecipe,
   refuse,
+  refuseUncalled,
   type Args,
   type CacheRecipe,
   type OpenCache,
@@ -14,7 +15,7 @@ import {
   type Usage,
 } from '@memokit/core';
 import { AgingCache, type Aging } from './aging-cache';
-import { checkBounds, openLru, type Bounds, type LruOptions } from './lru-cache';
+import { checkBounds, openLru, type Bounds, type LruOptions, type WeightRequirements } from './lru-cache';
 import { openMap } from './map-cache';
 import { openWithSlots } from './slots/tracked-cache';
 
@@ -29,6 +30,14 @@ export interface TtlOptions<A extends Args = Args, V = unknown> extends LruOptio
   /** The recipe whose entries are aged, which then has the bounds and `onEvict`. Default: an LRU of these bounds. */
   cache?: CacheRecipe<A, V>;
 }
+
+/** As `WeightRequirements`, and no bound may stand beside `cache`. A type that has every bound is a declared one. */
+export type TtlRequirements<Given extends PropertyKey> = WeightRequirements<Given> &
+  ('max' | 'maxWeight' extends Given
+    ? unknown
+    : 'cache' extends Given
+      ? { cache?: undefined } | { [Name in keyof LruOptions]?: undefined }
+      : unknown);
 
 /** `TtlOptions`, whatever the function. */
 type TtlSettings = Aging & Bounds & { readonly cache?: Recipe | undefined };
@@ -58,11 +67,14 @@ export function openTtl(settings: TtlSettings, usage: Usage): OpenCache {
 }
 
 /** Keeps each entry for `maxAge`. It sets no timer: reads check the deadline, and writes sweep. */
-export function ttlCache<A extends Args = Args, V = unknown>(
-  options: TtlOptions<A, V> & { cache: { uncounted: true } },
+export function ttlCache<A extends Args = Args, V = unknown, Given extends keyof TtlOptions = keyof TtlOptions>(
+  options: TtlOptions<A, V> & TtlRequirements<Given> & { cache: { uncounted: true } },
 ): CacheRecipe<A, V> & { readonly uncounted: true };
-export function ttlCache<A extends Args = Args, V = unknown>(options: TtlOptions<A, V>): CacheRecipe<A, V>;
+export function ttlCache<A extends Args = Args, V = unknown, Given extends keyof TtlOptions = keyof TtlOptions>(
+  options: TtlOptions<A, V> & TtlRequirements<Given>,
+): CacheRecipe<A, V>;
 export function ttlCache(options: TtlSettings): CacheRecipe {
+  if (options === undefined) refuseUncalled('ttlCache', '{ maxAge }');
   const settings = checkTtl(options);
   return defineRecipe((usage) => openTtl(settings, usage), { name: 'ttlCache', options: settings }, settings.cache);
 }

@@ -1,4 +1,4 @@
-import { checkLru, openLru, type LruOptions } from '@memokit/caches';
+import { checkLru, openLru, type LruOptions, type LruRequirements } from '@memokit/caches';
 import {
   callRules,
   memoizeOn,
@@ -10,10 +10,14 @@ import {
   type Memoized,
 } from '@memokit/core';
 
+type OptionName = keyof LruOptions | keyof CallOptions<AnyFunction>;
+
 /** Remembers the most recently used results: `max` of them, or as the options of `lruCache` say. */
-export function memoizeLru<F extends AnyFunction, Context = unknown>(
+export function memoizeLru<F extends AnyFunction, Context = unknown, Given extends OptionName = OptionName>(
   fn: F,
-  maxOrOptions: number | (LruOptions<Parameters<F>, ReturnType<F>> & CallOptions<F> & WithContext<Context>),
+  maxOrOptions:
+    | number
+    | (LruOptions<Parameters<F>, ReturnType<F>> & CallOptions<F> & WithContext<Context> & LruRequirements<Given>),
 ): Bound<F, Context> & Memoized<F>;
 export function memoizeLru<F extends AnyFunction>(
   fn: F,

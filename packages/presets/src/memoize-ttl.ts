@@ -1,4 +1,4 @@
-import { checkTtl, openTtl, type TtlOptions } from '@memokit/caches';
+import { checkTtl, openTtl, type TtlOptions, type TtlRequirements } from '@memokit/caches';
 import {
   callRules,
   memoizeOn,
@@ -10,10 +10,14 @@ import {
   type Memoized,
 } from '@memokit/core';
 
+type OptionName = keyof TtlOptions | keyof CallOptions<AnyFunction>;
+
 /** Remembers each result for `maxAge` milliseconds, or as the options of `ttlCache` say. */
-export function memoizeTtl<F extends AnyFunction, Context = unknown>(
+export function memoizeTtl<F extends AnyFunction, Context = unknown, Given extends OptionName = OptionName>(
   fn: F,
-  maxAgeOrOptions: number | (TtlOptions<Parameters<F>, ReturnType<F>> & CallOptions<F> & WithContext<Context>),
+  maxAgeOrOptions:
+    | number
+    | (TtlOptions<Parameters<F>, ReturnType<F>> & CallOptions<F> & WithContext<Context> & TtlRequirements<Given>),
 ): Bound<F, Context> & Memoized<F>;
 export function memoizeTtl<F extends AnyFunction>(
   fn: F,

@@ -53,9 +53,17 @@ export function openCache(recipe: Recipe, usage: Usage): OpenCache {
   return cache;
 }
 
+/**
+ * For `cache: lruCache`. Opening that cache calls `lruCache` with nothing, so a function that needs an argument to make
+ * a recipe calls this when it gets none. `argument` shows what it needs.
+ */
+export function refuseUncalled(name: string, argument = ''): never {
+  throw new TypeError(`Call ${name} to make a cache: write ${name}(${argument}) with its parentheses`);
+}
+
 function openForeign(recipe: Recipe): OpenCache {
   const cache: unknown = recipe();
-  if (typeof cache === 'function') refuse(`cache takes ${recipe.name}() with its parentheses`, recipe);
+  if (typeof cache === 'function') refuseUncalled(descriptionOf(cache as Recipe)?.name ?? recipe.name);
   // A Map has the right methods, but would compare the key lists by identity and never hit.
   if (!isContainer(cache) || Symbol.iterator in Object(cache)) refuse(`cache takes ${aRecipe.takes}`, recipe);
   return contractOf(cache as ForeignCache);

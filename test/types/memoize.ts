@@ -14,9 +14,11 @@ import {
   type CacheRecipe,
   type Entry,
   type EqualityFn,
+  type LruOptions,
   type Memoized,
   type MemoizedFn,
   type MemoizeOptions,
+  type TtlOptions,
 } from 'memokit';
 import { shallowArgs, stableKey } from 'memokit/keys';
 import { expectType } from './expect-type.js';
@@ -114,3 +116,55 @@ memoize(load, {
 });
 // @ts-expect-error a copy is of the result's type
 memoize(load, { copy: (value) => value.name });
+
+declare function download(): Promise<ReadableStream<Uint8Array>>;
+expectType<Promise<Response>>()(memoize((url: string) => fetch(url), { copy: replay })('/'));
+expectType<Response>()(replay(new Response()));
+memoize(async () => ({ page: await fetch('/') }), { copy: ({ page }) => ({ page: replay(page) }) });
+memoize(download, { copy: (body) => replay(body) });
+replay(new ReadableStream<string>()).next();
+
+// @ts-expect-error an LRU needs a bound
+memoizeLru(load, {});
+// @ts-expect-error whatever else it is given
+memoizeLru(load, { key: (id) => id, onEvict() {} });
+// @ts-expect-error and so does its recipe
+lruCache({});
+// @ts-expect-error inside a call too
+memoize(load, { cache: lruCache({ onEvict: (value) => void value }) });
+// @ts-expect-error maxWeight needs weigh
+lruCache({ maxWeight: 1 });
+// @ts-expect-error weigh needs maxWeight
+memoizeLru(load, { max: 1, weigh: (value) => value.name.length });
+// @ts-expect-error in a ttlCache too
+ttlCache({ maxAge: 1, maxWeight: 1 });
+// @ts-expect-error and in its preset
+memoizeTtl(load, { maxAge: 1, weigh: () => 1 });
+// @ts-expect-error the bound belongs in the inner cache
+ttlCache({ maxAge: 1, max: 1, cache: weakCache() });
+// @ts-expect-error an unknown option is still an error
+memoizeLru(load, { max: 1, maxSize: 1 });
+// @ts-expect-error a recipe must be called
+memoize(load, { cache: lruCache });
+
+// What may be right at run time compiles.
+declare const bounds: LruOptions;
+declare const ages: TtlOptions;
+declare const config: { max?: number };
+declare const either: { max: number } | { maxWeight: number; weigh: () => number };
+declare const countOrBounds: number | LruOptions;
+memoizeLru(load, bounds);
+memoizeLru(load, { ...bounds, key: (id) => expectType<number>()(id) });
+memoizeLru(load, config);
+memoizeLru(load, { max: config.max });
+memoizeLru(load, either);
+memoizeLru(load, countOrBounds);
+memoizeLru(load, { max: 1, maxWeight: undefined });
+memoizeLru(load, { maxWeight: 9, weigh: (value) => expectType<string>()(value.name).length });
+memoizeLru<typeof load>(load, { max: 1 });
+memoizeTtl(load, ages);
+lruCache(bounds);
+lruCache<[number], string>({ max: 1 });
+ttlCache(ages);
+ttlCache({ ...bounds, maxAge: 1 });
+export const bounded = <Options extends LruOptions>(options: Options) => lruCache(options);

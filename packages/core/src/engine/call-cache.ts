@@ -1,7 +1,7 @@
 import type { HeldEntry } from '../cache/held-entry';
 import type { Args } from '../cache/cache';
 import { comparisonBy } from '../options/comparison';
-import { copyStored, type Copy } from './copying';
+import { copyFrom, type Closer, type Copier, type Copy } from './copying';
 import { storeEntry } from '../cache/entry-args';
 import { same, sameArgs } from '../rules/equality';
 import { InvalidationLog, isInvalidated } from '../rules/invalidation-log';
@@ -12,7 +12,7 @@ import { ANYONE, serves } from '../rules/owner';
 import { isNativePromise } from '../rules/native-promise';
 import { removeValue } from '../cache/remove-value';
 import { ResultReuse } from './result-reuse';
-import type { Callable, CallSettings, Equals } from '../types';
+import type { AnyFunction, Callable, CallSettings, Equals } from '../types';
 
 /** A call, as the cache knows it. */
 export interface Call {
@@ -34,14 +34,15 @@ const argsOfScan = (key: Args): Args => key.map((part) => (part === MINUS_ZERO ?
  * A cache that is asked by calls instead of keys. It holds the rules for `maxArgs`, `key`, `equals` and `context`, and
  * knows what was invalidated while a function ran. `memoize` and `memoizeAsync` both stand on it.
  */
-export class CallCache {
-  readonly cache: OpenCache;
+export class CallCache implements Copier {
   /** By key. */
   readonly log = new InvalidationLog<Args>();
   readonly reuse: ResultReuse | undefined;
   /** In a group. */
   watcher: Watcher | undefined;
-  readonly #copy: Copy | undefined;
+  readonly copy: Copy | undefined;
+  #cache: OpenCache;
+  #closer: Closer | undefined;
   readonly #maxArgs: number | undefined;
   readonly #key: Callable | undefined;
   readonly #equals: Equals | undefined;
@@ -51,21 +52,30 @@ export class CallCache {
 
   constructor(cache: OpenCache, settings: CallSettings) {
     const { key, equals, context, sameResult } = settings;
-    this.cache = cache;
+    this.#cache = cache;
     this.#key = key;
     this.#equals = equals && comparisonBy('equals', equals);
-    this.reuse = sameResult && new ResultReuse(sameResult, cache);
-    this.#copy = settings.copy;
+    this.reuse = sameResult && new ResultReuse(this.#compare.bind(this, sameResult), cache);
+    this.copy = settings.copy;
     this.#maxArgs = settings.maxArgs;
     this.#context = context;
     this.#ownerFor = cache.traits.ownerFor;
     this.#scans = scans(settings);
   }
 
+  /** Under `copy` this may change, so ask for it each time. */
+  get cache(): OpenCache {
+    return this.#cache;
+  }
+
+  closerBy(create: (cache: OpenCache) => Closer): Closer {
+    return (this.#cache = this.#closer ??= create(this.#cache));
+  }
+
   /** The cache's hit path, if it has one and a call gets just the value under its arguments. */
   hitPath(miss: Callable, guard?: Guard): Callable | undefined {
-    if (this.#key || this.#equals || this.#copy || this.#maxArgs !== undefined) return undefined;
-    return this.cache.hitPath?.({ miss, serves, guard });
+    if (this.#key || this.#equals || this.copy || this.#maxArgs !== undefined) return undefined;
+    return this.#cache.hitPath?.({ miss, serves, guard });
   }
 
   /** The `this` that the function and `key` run with. */
@@ -81,14 +91,13 @@ export class CallCache {
 
   /** What a caller gets of a value: that, or a copy. `entry` is the one that `find` gave for `key`, if any. */
   deliver(value: unknown, key: Args, entry?: HeldEntry): unknown {
-    if (!this.#copy) return value;
-    return copyStored(this.#copy, value, currentOf(this.cache), entry ? this.keyOfFound(entry, key) : key);
+    return this.copy ? this.#copyOf(value, entry ? this.keyOfFound(entry, key) : key) : value;
   }
 
   /** As `deliver`, for `peek`, whose caller need not handle the rejection of a copy. */
   show({ key, entry }: Match): unknown {
     const shown = this.deliver(entry.value, key);
-    if (this.#copy && isNativePromise(entry.value)) (shown as Promise<unknown>).catch(() => {});
+    if (this.copy && isNativePromise(entry.value)) (shown as Promise<unknown>).catch(() => {});
     return shown;
   }
 
@@ -100,11 +109,11 @@ export class CallCache {
   /** The entry that answers a call. Counts as a use. */
   find(self: unknown, { key, args }: Call): HeldEntry | undefined {
     if (this.#scans) {
-      const found = this.cache.find!((entry) => this.#answers(entry, self, args));
+      const found = this.#cache.find!((entry) => this.#answers(entry, self, args));
       // A scan counts no use, so its find is fetched once more.
-      return found && this.cache.get(this.keyOfFound(found, key));
+      return found && this.#cache.get(this.keyOfFound(found, key));
     }
-    const entry = this.cache.get(key);
+    const entry = this.#cache.get(key);
     return entry && this.#answers(entry, self, args) ? entry : undefined;
   }
 
@@ -112,8 +121,8 @@ export class CallCache {
   matches({ key, args }: Call): Match[] {
     // All are read before `equals` runs, which may reorder them.
     const entries: (HeldEntry | undefined)[] = [];
-    if (this.#scans) this.cache.find!((entry) => !entries.push(entry));
-    else entries.push(this.cache.peek(key));
+    if (this.#scans) this.#cache.find!((entry) => !entries.push(entry));
+    else entries.push(this.#cache.peek(key));
     return entries
       .filter((entry): entry is HeldEntry => !!entry && this.#confirms(args, entry.args))
       .map((entry) => ({ entry, key: this.keyOfFound(entry, key) }));
@@ -133,21 +142,21 @@ export class CallCache {
     if (call.key !== call.args) entry.args = call.args;
     if (this.#equals) entry.keepsArgs = true;
     const since = this.log.begin();
-    storeEntry(this.cache, call.key, entry, onStored);
+    storeEntry(this.#cache, call.key, entry, onStored);
     this.log.end();
     // A cache may run callbacks before it writes, and those may invalidate.
-    if (isInvalidated(since, call.key)) removeValue(this.cache, call.key, entry.value, 'deleted');
+    if (isInvalidated(since, call.key)) removeValue(this.#cache, call.key, entry.value, 'deleted');
   }
 
   /** Stores an entry in place of all that a call has, after `invalidate`. */
   replace(call: Call, entry: HeldEntry, onStored?: OnStored): void {
-    if (this.#scans) for (const match of this.matches(call)) this.cache.delete(match.key, 'replaced');
-    const old = this.cache.peek(call.key);
+    if (this.#scans) for (const match of this.matches(call)) this.#cache.delete(match.key, 'replaced');
+    const old = this.#cache.peek(call.key);
     try {
       this.put(call, entry, onStored);
     } finally {
       // A cache may decline the new entry, and the old one must not outlast that.
-      if (old && !same(old.value, entry.value)) removeValue(this.cache, call.key, old.value, 'replaced');
+      if (old && !same(old.value, entry.value)) removeValue(this.#cache, call.key, old.value, 'replaced');
     }
   }
 
@@ -156,7 +165,7 @@ export class CallCache {
     const matches = this.matches(call);
     this.invalidate(call);
     this.reuse?.loosen();
-    for (const { key } of matches) this.cache.delete(key, 'deleted');
+    for (const { key } of matches) this.#cache.delete(key, 'deleted');
     return matches.length > 0;
   }
 
@@ -164,7 +173,7 @@ export class CallCache {
     this.log.recordAll();
     this.reuse?.clear();
     this.watcher?.invalidateAll();
-    this.cache.clear();
+    this.#cache.clear();
   }
 
   /** Keeps whatever is being computed for a call from being stored. */
@@ -172,6 +181,18 @@ export class CallCache {
     const { key, args } = call;
     this.watcher?.invalidate(this.matches(call), this.#scans ? undefined : key);
     this.log.record((running) => (this.#scans ? this.#confirms(args, argsOfScan(running)) : sameArgs(key, running)));
+  }
+
+  /** A copy of the value under `key` or, for a promise, of what that resolves to. */
+  #copyOf(stored: unknown, key: Args): unknown {
+    const cache = currentOf(this.#cache);
+    const isPromised = isNativePromise(stored);
+    const copyOf = (value: unknown) => copyFrom({ copier: this, cache, key, value, isPromised });
+    return isPromised ? stored.then(copyOf) : copyOf(stored);
+  }
+
+  #compare(sameResult: AnyFunction, previous: unknown, next: unknown): boolean {
+    return this.#closer ? this.#closer.compare(sameResult, previous, next) : sameResult(previous, next);
   }
 
   #answers(entry: HeldEntry, self: unknown, args: Args): boolean {

@@ -1,44 +1,52 @@
 // The `copy` option: each caller gets a copy of the stored value.
 import type { Args } from '../cache/cache';
 import type { OpenCache } from '../cache/open-cache';
-import { isNativePromise } from '../rules/native-promise';
-import { resolvedValueOf } from '../cache/settlement';
 import { shared } from '../support/shared';
 
 export type Copy = (value: unknown) => unknown;
 
-/** Where a value is stored. */
+/** Takes the place of a function's cache once its `copy` has used `replay`, to close the sources that leave. */
+export interface Closer extends OpenCache {
+  /** Asks `sameResult`, unless a source in `previous` can no longer be read. */
+  compare(sameResult: (previous: unknown, next: unknown) => boolean, previous: unknown, next: unknown): boolean;
+}
+
+/** A function that has the `copy` option. */
+export interface Copier {
+  readonly copy: Copy | undefined;
+  /** Gives the function's closer. The first call makes it from the cache. */
+  closerBy(create: (cache: OpenCache) => Closer): Closer;
+}
+
+/** A value that is being copied, and where it is stored, if it is. */
 export interface Origin {
-  readonly cache: object;
-  /** Removes the value's entry, if it is still there. */
-  forget(): void;
+  readonly copier: Copier;
+  /** Under `requestCache`, the request's own. */
+  readonly cache: OpenCache;
+  readonly key: Args;
+  readonly value: unknown;
+  /** The value is what a promise resolved to. */
+  readonly isPromised: boolean;
+  /** No caller will get this copy. */
+  readonly isUnused?: boolean;
 }
 
 let state: { origin?: Origin | undefined } | undefined;
 
 /**
- * While `copy` runs, the origin of its value, by which `replay` has a source that fails forgotten. It is no second
+ * While `copy` runs, the origin of its value, by which `replay` finds the entry that has a source. It is no second
  * argument, as `structuredClone` would take that for its options, and a user's own `copy` would not pass it on.
  */
-export const copying = () => (state ??= shared('copying.1', (): { origin?: Origin | undefined } => ({})));
+export const copying = () => (state ??= shared('copying.2', (): { origin?: Origin | undefined } => ({})));
 
-/** What a caller gets of the value under `key`: a copy of it or, for a promise, of what that resolves to. */
-export function copyStored(copy: Copy, stored: unknown, cache: OpenCache, key: Args): unknown {
-  function copyOf(value: unknown): unknown {
-    const now = copying();
-    const outer = now.origin;
-    now.origin = {
-      cache,
-      forget() {
-        const entry = cache.peek(key);
-        if (entry && resolvedValueOf(entry) === value) cache.delete(key, 'rejected');
-      },
-    };
-    try {
-      return copy(value);
-    } finally {
-      now.origin = outer;
-    }
+export function copyFrom(origin: Origin): unknown {
+  const { copy } = origin.copier;
+  const now = copying();
+  const outer = now.origin;
+  now.origin = origin;
+  try {
+    return copy!(origin.value);
+  } finally {
+    now.origin = outer;
   }
-  return isNativePromise(stored) ? stored.then(copyOf) : copyOf(stored);
 }

@@ -1,0 +1,139 @@
+import {
+  CacheWrapper,
+  copyFrom,
+  copying,
+  currentOf,
+  holdsPromise,
+  isObject,
+  peekExpired,
+  resolvedValueOf,
+  type Args,
+  type Closer,
+  type Copier,
+  type HeldEntry,
+  type OnStored,
+  type OpenCache,
+  type Origin,
+  type RemovalReason,
+} from '@memokit/core';
+import { refTo, type Ref } from './claim';
+import { Claims, promisedCopies } from './claims';
+import { Collector } from './collector';
+import type { Lend } from './readers';
+import { FOR_EVER, ignore, type Tape } from './tape';
+
+/** Has entries and readers hold the sources of one function, and lets go for an entry after the write that ends it. */
+export class ClosingCache extends CacheWrapper implements Closer {
+  readonly #copier: Copier;
+  readonly #collector = new Collector();
+  readonly #claims: Claims;
+  /** The tapes that `copy` has found in each value. */
+  readonly #tapes = new WeakMap<object, Set<Tape>>();
+
+  constructor(inner: OpenCache, copier: Copier) {
+    super(inner);
+    this.#copier = copier;
+    this.#claims = new Claims(inner, this.#collector);
+  }
+
+  /** Hears that `replay` was called for a value, with the tape of the source that it was given, if it was one. */
+  note({ cache, key, value, isPromised }: Origin, tape: Tape | undefined): void {
+    // Nothing can tell when a primitive leaves, so a source that is found by one stays open.
+    if (!isObject(value)) return tape?.hold(FOR_EVER);
+    const tapes = this.#tapes.get(value) ?? new Set();
+    this.#tapes.set(value, tapes);
+    if (!tape) return;
+    tapes.add(tape);
+    if (tape.isOpen || tape.isBroken)
+      this.#claims.add(tape, cache === this ? this.inner : cache, key, value, isPromised);
+  }
+
+  /** A reader holds the tape until it leaves, or is collected. */
+  lenderOf(tape: Tape): Lend {
+    const { isWeak, isScoped } = this.traits;
+    return (create) => {
+      if (!tape.isOpen) return create(ignore);
+      const holder = {};
+      // A source may refer to an argument or a request, and that to the reader.
+      const leave = this.#leave.bind(this, refTo(tape, isWeak || isScoped), holder);
+      const reader = create(leave);
+      tape.hold(holder);
+      this.#collector.watch(reader, holder, leave);
+      return reader;
+    };
+  }
+
+  compare(sameResult: (previous: unknown, next: unknown) => boolean, previous: unknown, next: unknown): boolean {
+    const tapes = isObject(previous) && this.#tapes.get(previous);
+    if (tapes && Array.from(tapes).some((tape) => tape.isBroken)) return false;
+    const isSame = sameResult(previous, next);
+    if (isSame) this.#copyIfUnserved([], next, false).catch(ignore);
+    return isSame;
+  }
+
+  override set(key: Args, entry: HeldEntry, onStored?: OnStored): void {
+    // Under `sameResult` a value may evict its own earlier entry. The new one gets its claim from the caller's copy.
+    const isStoredAgain = this.#claims.on(entry.value).length > 0;
+    this.#suspectEntryAt(key);
+    try {
+      this.inner.set(key, entry, onStored);
+    } finally {
+      this.#claims.departuresOf(currentOf(this.inner))?.poll();
+      if (!isStoredAgain) this.#claims.check();
+      this.#copyIfUnserved(key, entry.value, holdsPromise(entry)).catch(ignore);
+    }
+  }
+
+  override delete(key: Args, reason?: RemovalReason): void {
+    this.#suspectEntryAt(key);
+    this.#checkingAfter(() => this.inner.delete(key, reason));
+  }
+
+  override clear(): void {
+    this.#checkingAfter(() => {
+      try {
+        this.inner.clear();
+      } finally {
+        this.#claims.departuresOf(currentOf(this.inner))?.suspectAll();
+      }
+    });
+  }
+
+  /** Counting sweeps out what has expired. */
+  override size(): number {
+    return this.#checkingAfter(() => this.inner.size());
+  }
+
+  #checkingAfter<T>(write: () => T): T {
+    try {
+      return write();
+    } finally {
+      this.#claims.check();
+    }
+  }
+
+  #suspectEntryAt(key: Args): void {
+    if (this.#claims.departuresOf(currentOf(this.inner))?.isAnnounced !== false) return;
+    const entry = peekExpired(this.inner, key);
+    if (entry) this.#claims.on(resolvedValueOf(entry)).forEach(this.#claims.suspect);
+  }
+
+  #leave(tape: Ref<Tape>, holder: object): void {
+    this.#collector.unwatch(holder);
+    // An entry that has just left must not keep the source open past its last reader, but a `copy` may make more.
+    if (!copying().origin) this.#claims.check();
+    tape.deref()?.release(holder);
+  }
+
+  /**
+   * Only `copy` knows where the sources in a value are. So it is also run on a value that no caller gets, such as that
+   * of a refresh in the background, whose body must be read in time and whose cursor must be closed.
+   */
+  async #copyIfUnserved(key: Args, stored: unknown, isPromised: boolean): Promise<void> {
+    const cache = currentOf(this.inner);
+    const value = isPromised ? await stored : stored;
+    await promisedCopies();
+    if (!isObject(value) || this.#tapes.has(value)) return;
+    await copyFrom({ copier: this.#copier, cache, key, value, isPromised, isUnused: true });
+  }
+}

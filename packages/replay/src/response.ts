@@ -1,0 +1,87 @@
+// Copies of a `Response`. `clone()` will not do: its bodies fail when the request's signal fires, and each call adds
+// one more link to a chain of streams.
+import { hasMethods } from '@memokit/core';
+import { asyncGeneratorOn, byteStreamOn, copyBytes, type Lend } from './readers';
+import { isNodeStream, isWebStream, sourceOf, type Source } from './source';
+import type { Tape } from './tape';
+
+const MIB = 2 ** 20;
+/** How much of a body is read unasked, if it may be endless. */
+const READ_AHEAD = 16 * MIB;
+/** A body is read to its end if its `Content-Length` is at most this. */
+const LONGEST_WHOLE = 256 * MIB;
+/** About what a chunk takes beside its bytes, so that a trickle of tiny ones is bounded too. */
+const CHUNK_OVERHEAD = 256;
+
+/** What the constructor of a `Response` does not take, or not in every case. */
+const FIELDS = ['status', 'statusText', 'ok', 'url', 'redirected', 'type'] as const;
+
+interface NodeReadableClass {
+  from(items: AsyncIterable<unknown>, options: { objectMode: boolean }): object;
+}
+
+/** True for that of any realm or package. */
+export const isResponse = (value: object): value is Response =>
+  'bodyUsed' in value && 'status' in value && hasMethods(value, 'clone');
+
+/** The most basic class of `value` that has this method. A subclass may have a constructor that takes other things. */
+function classWith<Class>(method: string, value: object): Class {
+  let found = value;
+  for (let level: object | null = value; level; level = Object.getPrototypeOf(level) as object | null) {
+    if (Object.hasOwn(level, method)) found = level;
+  }
+  return found.constructor as Class;
+}
+
+/** False for a null body, and for a package that keeps the body whole. `clone()` is right for those. */
+export const hasStreamedBody = ({ body }: Response): boolean =>
+  isWebStream(body) || (isNodeStream(body) && hasMethods(classWith('read', body), 'from'));
+
+export function bodySourceOf({ body, bodyUsed }: Response): Source {
+  if (!bodyUsed && !body!.locked) return sourceOf(body!);
+  const error = new TypeError('replay: the body of this Response was read before the function returned it');
+  return { next: () => Promise.reject(error), close() {} };
+}
+
+/** Reads a body before any caller asks, as the request's signal or the server may soon end the connection. */
+export async function readAhead(tape: Tape, { headers }: Response): Promise<void> {
+  const length = headers.get('content-length');
+  let room = length !== null && Number(length) <= LONGEST_WHOLE ? Infinity : READ_AHEAD;
+  for (let i = 0; room > 0 && (await tape.reachAsync(i)); i++) {
+    room -= ((tape.items[i] as Partial<Uint8Array>).length ?? 0) + CHUNK_OVERHEAD;
+  }
+}
+
+/** A `Response` like `model`, with a body of its own that reads the tape. */
+export function responseOn(tape: Tape, model: Response, lend: Lend): Response {
+  const body = lend((leave) => bodyLike(model.body!, tape, leave));
+  const copy = construct(model, body as ReadableStream);
+  for (const name of FIELDS) {
+    if (copy[name] !== model[name]) Object.defineProperty(copy, name, { value: model[name], configurable: true });
+  }
+  // The inherited `clone` would lose the fields above.
+  function clone(): Response {
+    if (copy.bodyUsed || copy.body!.locked) throw new TypeError('Cannot clone a Response whose body is in use');
+    return responseOn(tape, copy, lend);
+  }
+  return Object.defineProperty(copy, 'clone', { value: clone, configurable: true, writable: true });
+}
+
+function bodyLike(body: object, tape: Tape, leave: () => void): object {
+  if (isWebStream(body)) return byteStreamOn(tape, leave, classWith('getReader', body));
+  // node-fetch has a Node stream.
+  const chunks = asyncGeneratorOn(tape, leave, (chunk) => (typeof chunk === 'string' ? chunk : copyBytes(chunk)));
+  return classWith<NodeReadableClass>('read', body).from(chunks, { objectMode: false });
+}
+
+function construct(model: Response, body: ReadableStream): Response {
+  const Class = classWith<typeof Response>('clone', model);
+  // `size` is node-fetch's limit on a body.
+  const { status, statusText, headers, size } = model as Response & { size?: number };
+  try {
+    return new Class(body, { status, statusText, headers, size } as ResponseInit);
+  } catch {
+    // A server can send what the constructor refuses, such as the status 999.
+    return new Class(body, { headers });
+  }
+}

@@ -2,7 +2,7 @@ import { growCache, shrinkCache } from './cache-advice';
 import { copyMutated, copySingleUse } from './copy-advice';
 import { byStructure, dropSurplus, raiseMaxArgs } from './key-advice';
 import { isSingleUse } from './result-kinds';
-import { NOTABLE, type Facts, type Rule, type Situation } from './rule';
+import { NOTABLE, type Facts, type Adviser, type Situation } from './adviser';
 import { mayReadThis } from './signature';
 import type { Advice } from './types';
 import { duration, percent } from './words';
@@ -12,7 +12,7 @@ const MIN_CALLS = 20;
 const positions = (counts: Record<string, number>) => Object.keys(counts).sort().join(' and ');
 
 /** Wrong answers come first, then misses that can be mended, then cost. */
-const rules: Rule[] = [
+const advisers: Adviser[] = [
   ({ verification: { impure } }) =>
     impure > 0 && {
       kind: 'remove',
@@ -65,8 +65,8 @@ const rules: Rule[] = [
 ];
 
 export function adviceFor(facts: Facts, situation: Situation): Advice {
-  for (const rule of rules) {
-    const advice = rule(facts, situation);
+  for (const adviser of advisers) {
+    const advice = adviser(facts, situation);
     if (advice) return advice;
   }
   return { kind: 'keep', text: 'Memoizing pays here. Keep it as it is.' };

@@ -1,5 +1,5 @@
 import { callbacksNote, layoutOf, sourceOf, type Layout, type RecipeCall } from './cache-source';
-import type { Rule } from './rule';
+import type { Adviser } from './adviser';
 import type { Advice } from './types';
 import { count, percent } from './words';
 
@@ -27,7 +27,7 @@ function boundsOf({ name, options }: RecipeCall) {
   return { max: name === 'lastCallCache' ? 1 : max, maxWeight };
 }
 
-export const growCache: Rule = ({ misses, calls, size, hitRate }, { settings, cache, tally, enough }) => {
+export const growCache: Adviser = ({ misses, calls, size, hitRate }, { settings, cache, tally, enough }) => {
   // What left a request's cache may have been another request's.
   if (cache.isScoped || Math.min(misses.evicted / calls, enough.hitRate - hitRate) < WORTHWHILE_GAIN) return false;
   const kind = size === 1 ? 'cache' : 'max';
@@ -54,7 +54,7 @@ export const growCache: Rule = ({ misses, calls, size, hitRate }, { settings, ca
   );
 };
 
-export const shrinkCache: Rule = ({ size = 0 }, { settings, enough }) => {
+export const shrinkCache: Adviser = ({ size = 0 }, { settings, enough }) => {
   const layout = layoutOf(settings.cache);
   const max = enough.max * (layout?.holder.name === 's3FifoCache' ? S3_FIFO_FACTOR : 1);
   if (size < Math.max(LARGE_CACHE, 4 * max)) return false;

@@ -1,23 +1,21 @@
 import { isSingleUse, type ResultKind } from './result-kinds';
-import type { Rule } from './rule';
+import type { Adviser } from './adviser';
 
 /** Each gives callers the kind of thing that they got before, so that `pipe` or `getReader` still works. */
 const COPIES: Partial<Record<ResultKind, string>> = {
   iterator: 'replay',
   nodeStream: '(stream) => Readable.from(replay(stream))',
-  webStream: '(stream) => ReadableStream.from(replay(stream))',
-  response: '(response) => response.clone()',
+  webStream: 'replay',
+  response: 'replay',
 };
 
 /** One `copy` gets every result, so it must suit them all. */
 function copyFor(kinds: ResultKind[]): string | undefined {
-  if (kinds.length > 1) return undefined;
-  // Some browsers lack it.
-  if (kinds[0] === 'webStream' && !('from' in ReadableStream)) return undefined;
-  return COPIES[kinds[0]!];
+  const copies = new Set(kinds.map((kind) => COPIES[kind]));
+  return copies.size === 1 ? COPIES[kinds[0]!] : undefined;
 }
 
-export const copySingleUse: Rule = (_, { settings, tally }) => {
+export const copySingleUse: Adviser = (_, { settings, tally }) => {
   const kinds = [...tally.resultKinds];
   if (settings.copy || !kinds.some(isSingleUse)) return false;
   const problem = 'Callers share a result that can be read only once, so later ones find it used up.';
@@ -25,13 +23,13 @@ export const copySingleUse: Rule = (_, { settings, tally }) => {
   if (!copy)
     return {
       kind: 'copy',
-      text: `${problem} Give each its own with a copy that suits all the results, built on replay or clone().`,
+      text: `${problem} Give each its own with a copy that suits all the results, built on replay.`,
     };
   const imports = kinds[0] === 'nodeStream' ? ' Readable is from node:stream.' : '';
   return { kind: 'copy', text: `${problem} Give each its own.${imports}`, options: `{ copy: ${copy} }` };
 };
 
-export const copyMutated: Rule = ({ verification }, { settings, tally }) => {
+export const copyMutated: Adviser = ({ verification }, { settings, tally }) => {
   if (verification.mutatedResult === 0) return false;
   const text = `A caller mutated a cached result, and later callers got that. Give each ${settings.copy ? 'a deeper' : 'a'} copy`;
   return tally.hasUncloneableResult

@@ -1,5 +1,5 @@
 import { callbacksNote, layoutOf, sourceOf } from './cache-source';
-import { NOTABLE, type Rule, type Situation } from './rule';
+import { NOTABLE, type Adviser, type Situation } from './adviser';
 import { declaredArgs } from './surplus-arguments';
 import type { Advice } from './types';
 import { percent } from './words';
@@ -35,7 +35,7 @@ export function byStructure(problem: string, { settings, cache, tally }: Situati
   return { kind: 'key', text: text + callbacksNote(bounded), options: `{ ${keyed}, cache: ${sourceOf(bounded)} }` };
 }
 
-export const dropSurplus: Rule = ({ calls, misses }, situation) => {
+export const dropSurplus: Adviser = ({ calls, misses }, situation) => {
   const { fn, settings, tally } = situation;
   const { surplus } = tally;
   const notable = NOTABLE * calls;
@@ -50,7 +50,7 @@ export const dropSurplus: Rule = ({ calls, misses }, situation) => {
   return keyed?.options ? { ...keyed, kind: 'maxArgs' } : { kind: 'maxArgs', text, options: `{ ${field} }` };
 };
 
-export const raiseMaxArgs: Rule = (_, { settings, tally: { neededArgs } }) => {
+export const raiseMaxArgs: Adviser = (_, { settings, tally: { neededArgs } }) => {
   if (neededArgs === undefined) return false;
   const text = 'maxArgs leaves out an argument that changes the result. Raise it';
   return settings.key || settings.equals

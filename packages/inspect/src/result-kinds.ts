@@ -20,7 +20,7 @@ export function kindOf(value: unknown): ResultKind {
 }
 
 function kindOfObject(value: object): ResultKind {
-  if ('bodyUsed' in value && 'clone' in value) return 'response';
+  if ('bodyUsed' in value && 'clone' in value) return 'status' in value ? 'response' : 'otherSingleUse';
   if (tagOf(value) === 'ReadableStream') return 'webStream';
   const isAsync = Symbol.asyncIterator in value;
   if (isAsync && 'pipe' in value)

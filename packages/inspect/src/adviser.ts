@@ -18,4 +18,4 @@ export interface Situation {
 }
 
 /** Gives its advice, if that applies. */
-export type Rule = (facts: Facts, situation: Situation) => Advice | false;
+export type Adviser = (facts: Facts, situation: Situation) => Advice | false;

@@ -19,6 +19,6 @@ describe.each([
   ['persist', (memory) => initMemoize()(fn, 'one', { memory })],
 ])('%s', (_, use) => {
   test.each(recipes)('says to call %s', (name, recipe) => {
-    expect(() => use(recipe)).toThrow(`Call ${name} to make a cache: write ${name}(`);
+    expect(() => use(recipe)).toThrow(`with its parentheses: call ${name} to make a recipe`);
   });
 });

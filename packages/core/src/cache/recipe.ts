@@ -58,7 +58,7 @@ export function openCache(recipe: Recipe, usage: Usage): OpenCache {
  * a recipe calls this when it gets none. `argument` shows what it needs.
  */
 export function refuseUncalled(name: string, argument = ''): never {
-  throw new TypeError(`Call ${name} to make a cache: write ${name}(${argument}) with its parentheses`);
+  throw new TypeError(`cache takes ${name}(${argument}) with its parentheses: call ${name} to make a recipe`);
 }
 
 function openForeign(recipe: Recipe): OpenCache {

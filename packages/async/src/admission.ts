@@ -11,7 +11,7 @@ import {
   scans,
   settle,
 } from '@memokit/core';
-import { NO_TAGS, type Terms } from './entries';
+import { NO_TAGS, UNSERVED, type Terms } from './entries';
 import { backOff } from './freshness';
 import { newestRunOf, type Run } from './run';
 import type { Environment } from './environment';
@@ -22,24 +22,23 @@ export class Admission {
 
   /** Gives the value that the callers are to get: this one or, under `sameResult`, an earlier one. */
   admitValue(run: Run, computed: unknown): unknown {
-    const { entries, member } = this.env;
+    const { entries } = this.env;
     const mayStore = this.#mayStore(run);
-    const reuse = mayStore && !run.isGiven ? entries.calls.reuse : undefined;
-    const value = reuse ? reuse.choose(run.replaced ?? reuse.replacedAt(run.call.key), computed) : computed;
-    if (run.isForced) member?.supersede(run.entry, scans(this.env.settings) ? undefined : run.call.key);
+    const reuse = mayStore && run.purpose !== 'set' ? entries.calls.reuse : undefined;
+    const value = reuse ? reuse.choose(run.expired ?? reuse.replacedAt(run.call.key), computed) : computed;
+    if (run.purpose === 'refresh') run.tracked?.replaceEvicted(scans(this.env.settings) ? undefined : run.call.key);
     // In a group, those who have read the value need its terms, whatever becomes of it here.
-    if (mayStore || member) this.#admit(run, value, this.#termsOf(run, value));
+    if (mayStore || run.tracked) this.#admit(run, value, this.#termsOf(run, value));
     else this.discard(run, 'deleted');
     return value;
   }
 
   /** None for a value that is not to be kept. */
   #termsOf(run: Run, value: unknown): Terms | undefined {
-    const { freshness, member, clock } = this.env;
-    const life = freshness.lifeOf(value, run.call.args);
+    const life = this.env.freshness.lifeOf(value, run.call.args);
     const terms =
       life === undefined ? undefined : { tags: this.#tagsOf(value, run), freshUntil: this.#deadlineIn(life) };
-    member?.judge(run.entry, { tags: NO_TAGS, freshUntil: -Infinity, ...terms, clock });
+    run.tracked?.setTerms(terms ?? UNSERVED);
     return terms;
   }
 
@@ -48,7 +47,7 @@ export class Admission {
     // The user's callbacks may have used the controls, so this is asked again.
     if (!this.#mayStore(run)) return this.discard(run, 'deleted');
     if (terms && isInvalidated(run.since, { args, value, tags: terms.tags })) return this.discard(run, 'deleted');
-    if (!run.isStored) this.env.member?.outdate(run.ofKey.stored);
+    if (!run.isStored) run.tracked?.replace(run.ofKey.stored);
     if (terms) return this.#keep(run, terms, value);
     // An older value must not outlast a newer one.
     if (!run.isStored) this.env.entries.remove(key, run.ofKey.stored, 'replaced');
@@ -70,14 +69,14 @@ export class Admission {
     const isOldOfUse = time < freshUntil + this.env.freshness.grace;
     if (isWanted && !isOldOfUse && this.#mayStore(run)) {
       const terms = { freshUntil: this.#deadlineIn(maxAge), tags: NO_TAGS, isFailure: true };
-      this.env.member?.judge(run.entry, { ...terms, clock: this.env.clock });
+      run.tracked?.setTerms(terms);
       this.#keep(run, terms);
     } else {
       abandon(run.entry);
       this.discard(run, 'rejected');
     }
     if (!this.env.freshness.mayStandIn(freshUntil, time)) return undefined;
-    this.env.member?.read(old, run.entry);
+    run.tracked?.fallBackOn(old);
     return old.value;
   }
 

@@ -1,4 +1,4 @@
-import { mapCache, openWithSlots, withSlots } from '@memokit/caches';
+import { mapCache, openWithSlots } from '@memokit/caches';
 import {
   clockOf,
   hasFailed,
@@ -8,7 +8,6 @@ import {
   joinableOf,
   usageOf,
   type Args,
-  type AsyncMember,
   type Call,
   type Callable,
   type Clock,
@@ -18,19 +17,20 @@ import {
 import { isWorkerd } from './background';
 import { Entries } from './entries';
 import { Freshness, type Verdict } from './freshness';
-import type { AsyncEntry, Run } from './run';
+import type { AsyncJoinable, AsyncMember } from './membership';
+import type { AsyncEntry, Purpose, Run } from './run';
 import { Runner } from './runner';
 import { mayEndInSignal, takeSignal } from './signals';
 import type { AsyncSettings, Stats } from './types';
 
 /** A call, with what the function needs to run for it. */
-interface Request extends Call {
+interface Invocation extends Call {
   readonly self: unknown;
   /** Its arguments, those past `maxArgs` too. */
   readonly all: Args;
 }
 
-const requestOf = ({ key, args }: Call, self: unknown, all: Args): Request => ({ key, args, self, all });
+const invocationOf = ({ key, args }: Call, self: unknown, all: Args): Invocation => ({ key, args, self, all });
 
 /** Decides whether a call is served from the cache, joins a run or starts one. */
 export class AsyncEngine implements Guard {
@@ -47,20 +47,21 @@ export class AsyncEngine implements Guard {
   constructor(fn: Callable, settings: AsyncSettings) {
     // An entry is told from the next one under its key by identity, so the cache must keep the objects.
     const opened = openWithSlots(settings.cache ?? mapCache(), { ...usageOf(settings), readsFieldsOnly: false });
-    const member = (this.#member = joinableOf(settings.group)?.createAsyncMember(fn, opened));
-    const cache = member ? withSlots(member.cache) : opened;
+    const group = joinableOf(settings.group) as AsyncJoinable | undefined;
+    const clock = (this.#clock = clockOf(settings.now));
+    const clear = () => this.entries.calls.clear();
+    const member = (this.#member = group?.createAsyncMember(fn, { cache: opened, clock, clear }));
     this.#settings = settings;
     this.#arity = fn.length;
-    this.#clock = clockOf(settings.now);
     this.#freshness = new Freshness(settings);
-    this.entries = new Entries(cache, settings, this.#clock, this.#freshness.grace);
+    this.entries = new Entries(member?.cache ?? opened, settings, clock, this.#freshness.grace);
     this.entries.calls.watcher = member;
-    member?.onClear(() => this.entries.calls.clear());
     const env = {
       settings,
       entries: this.entries,
       freshness: this.#freshness,
-      clock: this.#clock,
+      clock,
+      stopwatch: clockOf(),
       member,
       stats: this.stats,
     };
@@ -77,9 +78,12 @@ export class AsyncEngine implements Guard {
         signal?.throwIfAborted();
         const call = calls.callOf(this, args);
         const entry = engine.#find(this, call);
-        if (entry) return calls.deliver(engine.#answer(requestOf(call, this, args), entry, signal), call.key, entry);
+        if (entry) return calls.deliver(engine.#answer(invocationOf(call, this, args), entry, signal), call.key, entry);
         engine.stats.misses++;
-        return calls.deliver(engine.#runner.join(engine.#startFirst(requestOf(call, this, args)), signal), call.key);
+        return calls.deliver(
+          engine.#runner.join(engine.#startFirst(invocationOf(call, this, args), 'miss'), signal),
+          call.key,
+        );
       } catch (error) {
         return Promise.reject(error);
       }
@@ -117,17 +121,16 @@ export class AsyncEngine implements Guard {
   refresh(self: unknown, args: Args, signal: AbortSignal | undefined): unknown {
     signal?.throwIfAborted();
     const { calls } = this.entries;
-    const request = requestOf(calls.callOf(self, args), self, args);
-    const entry = this.#find(self, request);
-    const run = entry ? this.#startRefresh(request, entry) : this.#startFirst(request);
-    run.isForced = true;
-    return calls.deliver(this.#runner.join(run, signal), request.key, entry);
+    const invocation = invocationOf(calls.callOf(self, args), self, args);
+    const entry = this.#find(self, invocation);
+    const run = entry ? this.#startRefresh(invocation, entry, 'refresh') : this.#startFirst(invocation, 'refresh');
+    return calls.deliver(this.#runner.join(run, signal), invocation.key, entry);
   }
 
   set(call: Call, value: unknown): void {
     this.entries.sweep();
     this.entries.calls.invalidate(call);
-    const run = this.#runner.create(call, undefined, { isGiven: true });
+    const run = this.#runner.create(call, { purpose: 'set' });
     try {
       this.entries.replace(call, run.entry);
     } finally {
@@ -154,9 +157,9 @@ export class AsyncEngine implements Guard {
     );
   }
 
-  #answer(request: Request, entry: AsyncEntry, signal: AbortSignal | undefined): Promise<unknown> {
+  #answer(invocation: Invocation, entry: AsyncEntry, signal: AbortSignal | undefined): Promise<unknown> {
     const { stats, entries } = this;
-    const key = entries.calls.keyOfFound(entry, request.key);
+    const key = entries.calls.keyOfFound(entry, invocation.key);
     const freshUntil = entries.freshUntil(key, entry);
     const time = freshUntil === Infinity ? 0 : this.#clock.quickNow();
     const verdict = this.#judge(entry, freshUntil, time);
@@ -165,27 +168,29 @@ export class AsyncEngine implements Guard {
       if (time >= freshUntil) stats.stale++;
       // The refresh may evict the entry, whose reads are then kept only for its readers.
       this.#member?.read(entry);
-      if (verdict === 'revalidate' && !this.#runner.liveRunOf(entry)) this.#startRefresh(request, entry, true);
+      if (verdict === 'revalidate' && !this.#runner.liveRunOf(entry))
+        this.#startRefresh(invocation, entry, 'revalidation');
       return entry.value;
     }
 
     const takesStandIn = !hasFailed(entry) && this.#freshness.mayStandIn(freshUntil, time);
     const run = this.#runner.liveRunOf(entry);
-    if (run && this.#mayJoin(run, request.self)) {
-      if (isWorkerd()) return this.#joinOrTakeOver(request, run, signal, takesStandIn);
+    if (run && this.#mayJoin(run, invocation.self)) {
+      if (isWorkerd()) return this.#joinOrTakeOver(invocation, run, signal, takesStandIn);
       stats.hits++;
       return this.#runner.join(run, signal, takesStandIn);
     }
     stats.misses++;
-    if (entry.runs || takesStandIn) return this.#runner.join(this.#startRefresh(request, entry), signal, takesStandIn);
-    const replaced = entries.calls.reuse?.replacedAt(key);
+    if (entry.runs || takesStandIn)
+      return this.#runner.join(this.#startRefresh(invocation, entry, 'miss'), signal, takesStandIn);
+    const expired = entries.calls.reuse?.replacedAt(key);
     entries.remove(key, entry, 'expired');
-    return this.#runner.join(this.#startFirst(request, replaced), signal);
+    return this.#runner.join(this.#startFirst(invocation, 'miss', expired), signal);
   }
 
   /** Joins a run, and calls again if that is dropped with the request that began it. */
   async #joinOrTakeOver(
-    request: Request,
+    invocation: Invocation,
     run: Run,
     signal: AbortSignal | undefined,
     takesStandIn: boolean,
@@ -199,10 +204,10 @@ export class AsyncEngine implements Guard {
       if (!run.isDropped) this.stats.hits++;
     }
     signal?.throwIfAborted();
-    const entry = this.#find(request.self, request);
-    if (entry) return this.#answer(request, entry, signal);
+    const entry = this.#find(invocation.self, invocation);
+    if (entry) return this.#answer(invocation, entry, signal);
     this.stats.misses++;
-    return this.#runner.join(this.#startFirst(request), signal);
+    return this.#runner.join(this.#startFirst(invocation, 'miss'), signal);
   }
 
   /** A kept failure is served while it is fresh, and never stale. */
@@ -212,32 +217,33 @@ export class AsyncEngine implements Guard {
   }
 
   /** Starts the run for a new entry, which is stored while pending so that other callers find it. */
-  #startFirst(request: Request, replaced?: Earlier): Run {
+  #startFirst(invocation: Invocation, purpose: Purpose, expired?: Earlier): Run {
     const { entries } = this;
     const { calls } = entries;
     // As a default of the parameter, this would enlarge a frame that limits the depth of a recursion.
-    replaced ??= calls.reuse?.replacedAt(request.key);
+    expired ??= calls.reuse?.replacedAt(invocation.key);
     entries.sweep();
-    const run = this.#runner.create(request, request.self);
-    run.replaced = replaced;
+    const run = this.#runner.create(invocation, { purpose, self: invocation.self, expired });
     // Until the entry is stored, only the log can tell of a `delete`.
     const since = calls.log.begin();
-    const hasReturned = this.#runner.start(run, calls.receiverFor(request.self), request.all);
+    const hasReturned = this.#runner.start(run, calls.receiverFor(invocation.self), invocation.all);
     calls.log.end();
-    if (hasReturned && !isInvalidated(since, request.key)) {
-      this.#runner.reportingErrors(run, () => entries.put(request, run.entry));
+    if (hasReturned && !isInvalidated(since, invocation.key)) {
+      this.#runner.reportingErrors(run, () => entries.put(invocation, run.entry));
     }
     return run;
   }
 
   /** Starts a run whose entry will take the place of `entry`. */
-  #startRefresh(request: Request, entry: AsyncEntry, isBackground = false): Run {
+  #startRefresh(invocation: Invocation, entry: AsyncEntry, purpose: Purpose): Run {
     const { calls } = this.entries;
     // `equals` may match an entry to other arguments than its own, and the callers of those will join this run.
-    const call = this.#settings.equals ? { key: calls.keyOfFound(entry, request.key), args: entry.args! } : request;
-    const uncounted = request.all.slice(request.args.length);
-    const run = this.#runner.create(call, request.self, { replacing: entry, isBackground });
-    this.#runner.start(run, calls.receiverFor(request.self), [...call.args, ...uncounted]);
+    const call = this.#settings.equals
+      ? { key: calls.keyOfFound(entry, invocation.key), args: entry.args! }
+      : invocation;
+    const uncounted = invocation.all.slice(invocation.args.length);
+    const run = this.#runner.create(call, { purpose, self: invocation.self, replacing: entry });
+    this.#runner.start(run, calls.receiverFor(invocation.self), [...call.args, ...uncounted]);
     return run;
   }
 }

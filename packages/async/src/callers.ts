@@ -21,13 +21,14 @@ export class Callers {
   /** The run's own outcome, and the value of its entry. */
   readonly promise: Promise<unknown>;
   /** Someone wants the outcome who cannot leave. */
-  isPinned = false;
+  #isPinned: boolean;
   #isHandedOut = false;
   #waiters: Set<Waiter> | undefined;
   #resolve!: (value: unknown) => void;
   #reject!: (error: unknown) => void;
 
-  constructor() {
+  constructor(isPinned: boolean) {
+    this.#isPinned = isPinned;
     this.promise = new Promise((resolve, reject) => {
       this.#resolve = resolve;
       this.#reject = reject;
@@ -36,7 +37,7 @@ export class Callers {
 
   /** Adds a caller who stays, and takes whatever comes. */
   joinToTheEnd(): Promise<unknown> {
-    this.#isHandedOut = this.isPinned = true;
+    this.#isHandedOut = this.#isPinned = true;
     return this.promise;
   }
 
@@ -52,7 +53,7 @@ export class Callers {
       const leave = () => {
         waiters.delete(waiter);
         waiter.reject(signal!.reason);
-        if (waiters.size === 0 && !this.isPinned) onDeserted(signal!.reason);
+        if (waiters.size === 0 && !this.#isPinned) onDeserted(signal!.reason);
       };
       const unlistening = (settle: (outcome: unknown) => void) => (outcome: unknown) => {
         stopListening?.();

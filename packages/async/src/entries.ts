@@ -28,7 +28,7 @@ export interface Terms {
 const NO_VALUE = -Infinity;
 
 export const NO_TAGS: readonly string[] = [];
-const UNSERVED: Terms = { freshUntil: NO_VALUE, tags: NO_TAGS };
+export const UNSERVED: Terms = { freshUntil: NO_VALUE, tags: NO_TAGS };
 
 /** A hung run would hold the whole log since its start. So one invalidation in this many covers every pending run. */
 const LONGEST_LOG = 1024;

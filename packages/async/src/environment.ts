@@ -1,6 +1,7 @@
-import type { AsyncMember, Clock } from '@memokit/core';
+import type { Clock } from '@memokit/core';
 import type { Entries } from './entries';
 import type { Freshness } from './freshness';
+import type { AsyncMember } from './membership';
 import type { AsyncSettings, Stats } from './types';
 
 /** What the classes of one async function share. */
@@ -8,7 +9,10 @@ export interface Environment {
   readonly settings: AsyncSettings;
   readonly entries: Entries;
   readonly freshness: Freshness;
+  /** The function's `now`, which tells the age of a value. */
   readonly clock: Clock;
+  /** Tells how long a run has taken, whatever the function's `now`. */
+  readonly stopwatch: Clock;
   readonly stats: Stats;
   /** In a group. */
   readonly member: AsyncMember | undefined;

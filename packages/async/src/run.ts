@@ -1,6 +1,9 @@
-import type { Args, Call, Earlier, HeldEntry, InvalidationLog, LogPosition } from '@memokit/core';
-import type { Callers } from './callers';
+import { ANYONE, hasFailed, type Args, type Call, type Earlier, type HeldEntry, type LogPosition } from '@memokit/core';
+import { patienceBeside } from './background';
+import { Callers } from './callers';
+import type { Environment } from './environment';
 import type { Backoff } from './freshness';
+import type { TrackedRun } from './membership';
 
 /** A promise in a cache. Its deadline and tags are columns beside it: see entries.ts. */
 export interface AsyncEntry extends HeldEntry {
@@ -28,41 +31,68 @@ export interface KeyRuns {
   readonly pending: Run[];
 }
 
+/** Why a run begins: a call has to wait for a value, a stale value was served, or one of two controls was used. */
+export type Purpose = 'miss' | 'revalidation' | 'refresh' | 'set';
+
+export interface RunPlan {
+  readonly purpose: Purpose;
+  readonly self?: unknown;
+  /** The stored entry whose place the run takes once it has succeeded. Without one, its own is stored at once. */
+  readonly replacing?: AsyncEntry;
+  /** Under `sameResult`: the expired value that a first run follows. */
+  readonly expired?: Earlier | undefined;
+}
+
 /** One execution of the function, from its start until it has ended. */
 export class Run {
+  readonly purpose: Purpose;
+  readonly expired: Earlier | undefined;
+  readonly callers: Callers;
+  readonly entry: AsyncEntry;
+  /** In a group. */
+  readonly tracked: TrackedRun | undefined;
   readonly ofKey: KeyRuns;
   readonly since: LogPosition<Computed>;
-  /** Under `sameResult`: the expired value that a first run follows. */
-  replaced: Earlier | undefined = undefined;
-  /** Its outcome comes from `set`, and not from the function. */
-  isGiven = false;
-  /** `refresh` has asked for it. */
-  isForced = false;
-  hasEnded = false;
-  /** workerd has ended it, along with the request that began it. */
-  isDropped = false;
-  controller: AbortController | undefined = undefined;
-  stopTimer: (() => void) | undefined = undefined;
-  /** By the monotonic clock, whatever the function's `now`. */
-  startedAt = 0;
-  /** For a refresh in the background: when others stop waiting for it. */
-  overdueAt = Infinity;
-  /** Under `waitUntil`. */
-  onEnded: (() => void) | undefined = undefined;
+  /** By the stopwatch. */
+  readonly startedAt: number;
+  /** When others stop waiting for it. */
+  readonly #overdueAt: number;
+  /** A run is `dropped` if workerd has ended it, along with the request that began it. */
+  #state: 'pending' | 'ended' | 'dropped' = 'pending';
+  #controller: AbortController | undefined;
+  #onEnd: (() => void)[] | undefined;
 
-  /** A first run's `entry` is stored at once. That of a refresh takes the place of `replacing` when it has succeeded. */
+  /** In a group, this throws for a cycle. */
   constructor(
+    private readonly env: Environment,
     readonly call: Call,
-    readonly entry: AsyncEntry,
-    readonly callers: Callers,
-    private readonly log: InvalidationLog<Computed>,
-    replacing?: AsyncEntry,
+    { purpose, self, replacing, expired }: RunPlan,
   ) {
-    this.since = log.begin();
-    const stored = replacing ?? entry;
-    if (stored.runs) stored.runs.pending.push(this);
-    else stored.runs = { stored, pending: [this] };
-    this.ofKey = stored.runs;
+    const isDetached = purpose === 'revalidation' || purpose === 'set';
+    const owner = purpose === 'set' ? ANYONE : env.entries.calls.ownerFor(self);
+    this.purpose = purpose;
+    this.expired = expired;
+    this.callers = new Callers(isDetached);
+    this.entry = { value: this.callers.promise, owner, settlement: [], resolved: undefined, runs: undefined };
+    this.tracked = env.member?.beginRun(this.entry, { self, key: call.key, isDetached });
+    this.since = env.entries.log.begin();
+    this.ofKey = enlist(this, replacing ?? this.entry);
+    this.startedAt = env.stopwatch.quickNow();
+    const mayHangUnseen = purpose === 'revalidation' && env.settings.timeout === undefined;
+    this.#overdueAt = mayHangUnseen ? this.startedAt + patienceBeside(this.ofKey.pending.length - 1) : Infinity;
+  }
+
+  get hasEnded(): boolean {
+    return this.#state !== 'pending';
+  }
+
+  get isDropped(): boolean {
+    return this.#state === 'dropped';
+  }
+
+  /** Whether it has taken so long in the background that another run should start beside it. */
+  get isOverdue(): boolean {
+    return this.#overdueAt !== Infinity && this.env.stopwatch.now() >= this.#overdueAt;
   }
 
   /** Whether its entry is the key's stored one: from the start for a first run, and after `takeOver` for a refresh. */
@@ -84,14 +114,48 @@ export class Run {
     this.entry.runs = ofKey;
   }
 
-  /** Leaves the key's runs. Nothing in the cache refers to it afterwards. */
+  /** Makes the signal that the function gets under `abortable`. */
+  createSignal(): AbortSignal {
+    return (this.#controller = new AbortController()).signal;
+  }
+
+  abort(reason: unknown): void {
+    this.#controller?.abort(reason);
+  }
+
+  /** Whether the function has only passed on the abort of its signal. */
+  isOwnAbort(error: unknown): boolean {
+    const signal = this.#controller?.signal;
+    if (!signal?.aborted) return false;
+    return error === signal.reason || (error as Error | undefined)?.name === 'AbortError';
+  }
+
+  whenEnded(listener: () => void): void {
+    (this.#onEnd ??= []).push(listener);
+  }
+
+  /** From here on no other outcome counts. The run keeps its place among the key's runs until it leaves. */
+  end(state: 'ended' | 'dropped'): void {
+    this.#state = state;
+    this.#onEnd?.forEach((listener) => listener());
+  }
+
+  /** Leaves the key's runs and the group. Nothing in the cache refers to it afterwards. */
   leave(): void {
-    this.log.end();
+    this.env.entries.log.end();
     const { pending, stored } = this.ofKey;
     if (pending.at(-1) === this) pending.pop();
     else if (this.isCurrent) pending.splice(pending.indexOf(this), 1);
     if (pending.length === 0 && stored.runs === this.ofKey) stored.runs = undefined;
+    this.tracked?.end(hasFailed(this.entry));
   }
+}
+
+/** Adds a run to those that are pending for a stored entry. */
+function enlist(run: Run, stored: AsyncEntry): KeyRuns {
+  if (stored.runs) stored.runs.pending.push(run);
+  else stored.runs = { stored, pending: [run] };
+  return stored.runs;
 }
 
 /** The pending run that began last for an entry's key. */

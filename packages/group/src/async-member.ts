@@ -1,8 +1,8 @@
-import type { SlottedCache } from '@memokit/caches';
-import type { Args, AsyncMember as Contract, Callable, HeldEntry, Verdicts } from '@memokit/core';
+import type * as Async from '@memokit/async';
+import type { Args, Callable, HeldEntry } from '@memokit/core';
 import { duringCheck, isCurrent } from './checking';
 import { context, currentFrame, needStorage, type Frame } from './context';
-import { createNode, expireAt, invalidate, isHeld, type Node } from './graph';
+import { createNode, expireAt, invalidate, isHeld, originOf } from './graph';
 import { invalidateLoose, Member, refuseLazy, type MemberEntry } from './member';
 import { begin, end, readResult, runIn, suspend } from './running';
 import { userTag, type Tags } from './tags';
@@ -12,56 +12,29 @@ const DEEPEST_START = 100;
 
 const nodeIn = (entry: MemberEntry) => entry.node!;
 
-/** Follows the runs of `memoizeAsync` for a group. Each run has a node of its own. */
-export class AsyncMember extends Member implements Contract {
-  readonly #tags: Tags;
-  readonly #frames = new WeakMap<Node, Frame>();
-  #clear = (): void => {};
-
-  constructor(fn: Callable, cache: SlottedCache, tags: Tags) {
-    super(fn, cache);
-    this.#tags = tags;
-    needStorage(this.owner.name);
-  }
-
-  onClear(clear: () => void): void {
-    this.#clear = clear;
+/** A function of `memoizeAsync` in a group. Each of its runs has a node of its own. */
+export class AsyncMember extends Member implements Async.AsyncMember {
+  constructor(
+    fn: Callable,
+    private readonly parts: Async.MemberParts,
+    private readonly tags: Tags,
+  ) {
+    super(fn, parts.cache);
+    needStorage(this.origin.name);
   }
 
   clear(): void {
-    this.#clear();
+    this.parts.clear();
   }
 
-  begin(entry: MemberEntry, { self, key, isDetached }: { self: unknown; key: Args; isDetached: boolean }): void {
-    const node = (entry.node = createNode(this.owner));
+  beginRun(
+    entry: MemberEntry,
+    { self, key, isDetached }: { self: unknown; key: Args; isDetached: boolean },
+  ): TrackedRun {
+    const node = (entry.node = createNode(this.origin));
     const frame = begin(node, isDetached ? undefined : currentFrame(), self, key);
-    this.#frames.set(node, frame);
     suspend(frame);
-  }
-
-  run(entry: HeldEntry, work: () => unknown): unknown {
-    const frame = this.#frames.get(nodeIn(entry))!;
-    const start = () => runIn(frame, work);
-    const result = context().depth < DEEPEST_START ? start() : Promise.resolve().then(start);
-    return Promise.resolve(result).then((value) => {
-      refuseLazy(this.owner, value);
-      return value;
-    });
-  }
-
-  judge(entry: HeldEntry, { tags, clock, freshUntil }: Verdicts): void {
-    const node = nodeIn(entry);
-    for (const tag of tags) this.#tags.addTo(node, userTag(tag));
-    expireAt(node, clock, freshUntil);
-  }
-
-  end(entry: HeldEntry, hasFailed: boolean): void {
-    const node = nodeIn(entry);
-    // For `end` alone: a kept rejection is an entry like any other.
-    node.hasThrown = hasFailed;
-    end(this.#frames.get(node)!);
-    this.#frames.delete(node);
-    node.hasThrown = false;
+    return new TrackedRun(frame, this.parts, this.tags);
   }
 
   isCurrent(entry: HeldEntry, mayCompute: boolean): boolean {
@@ -70,16 +43,60 @@ export class AsyncMember extends Member implements Contract {
     return duringCheck(() => isCurrent(node, mayCompute)) && isHeld(node);
   }
 
-  read(entry: HeldEntry, reader?: HeldEntry): void {
-    readResult(nodeIn(entry), reader && nodeIn(reader));
-  }
-
-  supersede(entry: HeldEntry, key: Args | undefined): void {
-    this.cache.slots.prune?.(key);
-    invalidateLoose(this.owner, key, nodeIn(entry).startedAt);
+  read(entry: HeldEntry): void {
+    readResult(nodeIn(entry));
   }
 
   outdate(entry: HeldEntry): void {
     invalidate(nodeIn(entry));
+  }
+}
+
+class TrackedRun implements Async.TrackedRun {
+  constructor(
+    private readonly frame: Frame,
+    private readonly parts: Async.MemberParts,
+    private readonly tags: Tags,
+  ) {}
+
+  follow(work: () => unknown): unknown {
+    const start = () => runIn(this.frame, work);
+    const result = context().depth < DEEPEST_START ? start() : Promise.resolve().then(start);
+    return Promise.resolve(result).then((value) => {
+      refuseLazy(originOf(this.frame.node), value);
+      return value;
+    });
+  }
+
+  addCaller(): void {
+    readResult(this.frame.node);
+  }
+
+  setTerms({ tags, freshUntil }: Async.Terms): void {
+    const { node } = this.frame;
+    for (const tag of tags) this.tags.addTo(node, userTag(tag));
+    expireAt(node, this.parts.clock, freshUntil);
+  }
+
+  replace(old: HeldEntry): void {
+    invalidate(nodeIn(old));
+  }
+
+  replaceEvicted(key: Args | undefined): void {
+    const { node } = this.frame;
+    this.parts.cache.slots.prune?.(key);
+    invalidateLoose(originOf(node), key, node.startedAt);
+  }
+
+  fallBackOn(old: HeldEntry): void {
+    readResult(nodeIn(old), this.frame.node);
+  }
+
+  end(hasFailed: boolean): void {
+    const { node } = this.frame;
+    // For `end` alone: a kept rejection is an entry like any other.
+    node.hasThrown = hasFailed;
+    end(this.frame);
+    node.hasThrown = false;
   }
 }

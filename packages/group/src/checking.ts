@@ -1,7 +1,7 @@
 // Whether a result is still right. Its sources are checked in the order of reading, without recursion.
 import { context } from './context';
 import { earliest, hasPassed } from './deadlines';
-import { CLEAN, DIRTY, invalidate, isNode, markChanged, type Node } from './graph';
+import { CLEAN, DIRTY, invalidate, isNode, markChanged, originOf, type Node } from './graph';
 
 /**
  * A function that runs again calls the sources that it reads after the changed one, and those may run again in turn.
@@ -38,7 +38,7 @@ export function isCurrent(root: Node, mayCompute: boolean): boolean {
       const isRight = conclude(node);
       if (isRight && !hasExpired(node)) continue;
       if (!mayCompute) return false;
-      if (node.activity === 'idle' && node.owner.updater?.deref()?.update(node)) continue;
+      if (node.activity === 'idle' && originOf(node).updater?.deref()?.update(node)) continue;
       // One that has only expired may still be served, as a stale value.
       if (isRight) markChanged(node);
       else invalidate(node);
@@ -77,7 +77,7 @@ function conclude(node: Node): boolean {
   return true;
 }
 
-const hasExpired = (node: Node) => hasPassed(node.ownDeadlines) && !node.owner.updater?.deref()?.isLive(node);
+const hasExpired = (node: Node) => hasPassed(node.ownDeadlines) && !originOf(node).updater?.deref()?.isLive(node);
 
 /** Runs a check, and what follows from it. The errors that it has met are kept until the outermost has ended. */
 export function duringCheck<T>(work: () => T): T {

@@ -1,6 +1,6 @@
 import { sameArgs, type Args } from '@memokit/core';
 import type { Frame } from './context';
-import { DIRTY, isNode, markChanged, type Node, type Owner } from './graph';
+import { DIRTY, isNode, markChanged, originOf, type Node, type Origin } from './graph';
 
 /** A chain of awaits may be far longer than a stack, and each new run would walk all of it. */
 const LONGEST_CYCLE = 2000;
@@ -15,15 +15,15 @@ function cycleError(nodes: Node[]): Error {
     node.state = DIRTY;
     markChanged(node);
   }
-  const names = [...nodes, nodes[0]!].map(({ owner }) => owner.name);
+  const names = [...nodes, nodes[0]!].map((node) => originOf(node).name);
   return Object.assign(new Error(`A result depends on itself: ${names.join(' → ')}`), { code: CODE });
 }
 
 /** Throws if a run that is about to begin is among its own callers. */
-export function refuseRecursion(caller: Frame | undefined, owner: Owner, self: unknown, key: Args): void {
+export function refuseRecursion(caller: Frame | undefined, origin: Origin, self: unknown, key: Args): void {
   let left = LONGEST_CYCLE;
   for (let frame = caller; frame?.key && left-- > 0; frame = frame.parent) {
-    if (frame.node.owner !== owner || frame.self !== self || !sameArgs(frame.key, key)) continue;
+    if (originOf(frame.node) !== origin || frame.self !== self || !sameArgs(frame.key, key)) continue;
     const nodes = [frame.node];
     for (let inner = caller!; inner !== frame; inner = inner.parent!) nodes.splice(1, 0, inner.node);
     throw cycleError(nodes);

@@ -1,5 +1,6 @@
 // Who has read what. The graph keeps no value or function alive, and arguments only while their run is pending.
-// Its records are plain data, as the ESM and CommonJS copies of this module share one graph.
+// Its records are plain data, as all copies of memokit in a process share one graph: ESM and CommonJS, and other
+// versions too. A copy with other fields would need its own context, and would silently miss the others' reads.
 import { NO_SLOT } from '@memokit/caches';
 import type { Args, Clock } from '@memokit/core';
 import { earliest, type Deadline } from './deadlines';
@@ -35,7 +36,7 @@ export const DIRTY = 2;
 const NO_LINKS: readonly Link[] = [];
 
 /** What a node knows of its function. */
-export interface Owner {
+export interface Origin {
   readonly name: string;
   /** Its nodes that are in no slot, or may soon be in none: a control cannot find them through the cache. */
   readonly loose: Set<Node>;
@@ -53,7 +54,8 @@ export interface Updater {
 /** One result, from the start of its run until neither a cache nor a reader has it. */
 export interface Node extends Source {
   readonly kind: 'node';
-  readonly owner: Owner;
+  /** Read it with `originOf`. It has this name because other versions of memokit look for it. */
+  readonly owner: Origin;
   state: typeof CLEAN | typeof SUSPECT | typeof DIRTY;
   /** `running` is on the stack, and `pending` waits for a promise. */
   activity: 'idle' | 'running' | 'pending';
@@ -79,12 +81,14 @@ export interface Node extends Source {
 
 export const isNode = (source: Source): source is Node => source.kind === 'node';
 
-export function createNode(owner: Owner): Node {
+export const originOf = (node: Node): Origin => node.owner;
+
+export function createNode(origin: Origin): Node {
   return {
     kind: 'node',
     firstReader: undefined,
     lastReadBy: 0,
-    owner,
+    owner: origin,
     state: CLEAN,
     activity: 'idle',
     links: NO_LINKS,
@@ -162,7 +166,7 @@ export function invalidate(node: Node): void {
   node.state = DIRTY;
   markChanged(node);
   if (isHeld(node)) return;
-  node.owner.loose.delete(node);
+  originOf(node).loose.delete(node);
   unlinkAll(node);
 }
 
@@ -181,9 +185,9 @@ export const isHeld = (node: Node): boolean => node.slot !== NO_SLOT || node.act
 /** For a node that may have lost its slot, or never got one. It stays only as a way from its sources to its readers. */
 export function release(node: Node): void {
   if (isHeld(node)) return;
-  if (node.firstReader) node.owner.loose.add(node);
+  if (node.firstReader) originOf(node).loose.add(node);
   else {
-    node.owner.loose.delete(node);
+    originOf(node).loose.delete(node);
     unlinkAll(node);
   }
 }
@@ -202,7 +206,7 @@ export function unlinkAll(node: Node): void {
       if (source.firstReader) continue;
       if (!isNode(source)) source.onUnread?.();
       else if (!isHeld(source)) {
-        source.owner.loose.delete(source);
+        originOf(source).loose.delete(source);
         stack.push(source);
       }
     }

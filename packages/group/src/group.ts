@@ -1,6 +1,6 @@
-import { batching } from '@memokit/async';
+import { batching, type AsyncJoinable } from '@memokit/async';
 import { withSlots } from '@memokit/caches';
-import { aText, callEach, check, JOIN, type Joinable, type OpenCache } from '@memokit/core';
+import { aText, callEach, check, JOIN, type OpenCache } from '@memokit/core';
 import { AsyncMember } from './async-member';
 import { followBatchReads } from './batch-reads';
 import { currentFrame } from './context';
@@ -68,11 +68,11 @@ export function createGroup(): Group {
     return member;
   }
 
-  const inside: Joinable & TagScope = {
+  const inside: AsyncJoinable & TagScope = {
     tags,
     stores,
     createEngine: (fn, settings, cache: OpenCache) => join(new SyncMember(fn, settings, withSlots(cache))),
-    createAsyncMember: (fn, cache) => join(new AsyncMember(fn, withSlots(cache), tags)),
+    createAsyncMember: (fn, parts) => join(new AsyncMember(fn, parts, tags)),
   };
 
   const group: Group = {

@@ -7,10 +7,11 @@ export {
   invalidate,
   isNode,
   link,
+  originOf,
   suspect,
   type Link,
   type Node,
-  type Owner,
+  type Origin,
   type Source,
 } from './graph';
 export { createGroup, invalidateEverywhere, type Group, type Input, type TagScope, type TagStore } from './group';

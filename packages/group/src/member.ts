@@ -12,7 +12,7 @@ import {
   type Watcher,
 } from '@memokit/core';
 import { isClean } from './checking';
-import { createNode, expireAt, invalidate, release, type Node, type Owner } from './graph';
+import { createNode, expireAt, invalidate, release, type Node, type Origin } from './graph';
 import { forgetPending, read } from './running';
 
 /** An entry of a member, with what the group knows of its result. */
@@ -25,7 +25,7 @@ class NodeCache extends CacheWrapper<SlottedCache> {
   constructor(
     inner: SlottedCache,
     private readonly nodes: ItemColumn<Node>,
-    private readonly owner: Owner,
+    private readonly origin: Origin,
   ) {
     super(inner);
     this.slots.attach(nodes);
@@ -33,7 +33,7 @@ class NodeCache extends CacheWrapper<SlottedCache> {
 
   override set(key: Args, entry: MemberEntry, onStored?: OnStored): void {
     // What is given to `set` has read nothing.
-    const node = (entry.node ??= createNode(this.owner));
+    const node = (entry.node ??= createNode(this.origin));
     entry.onDeadline = onDeadline;
     this.inner.set(key, entry, (slot) => {
       this.nodes.put(slot, node);
@@ -43,7 +43,7 @@ class NodeCache extends CacheWrapper<SlottedCache> {
 }
 
 /** Invalidates what was computed for `key`, or for any key, and is in no cache: its key may be unknown by now. */
-export function invalidateLoose({ loose }: Owner, key?: Args, startedBefore = Infinity): void {
+export function invalidateLoose({ loose }: Origin, key?: Args, startedBefore = Infinity): void {
   for (const node of loose) {
     if (node.startedAt >= startedBefore || (key && node.key && !sameArgs(node.key, key))) continue;
     invalidate(node);
@@ -53,7 +53,7 @@ export function invalidateLoose({ loose }: Owner, key?: Args, startedBefore = In
 }
 
 /** A generator does its reading later, for whoever iterates it, and its result would miss those reads. */
-export function refuseLazy({ name }: Owner, value: unknown): void {
+export function refuseLazy({ name }: Origin, value: unknown): void {
   const kind = isObject(value) && Reflect.get(value, Symbol.toStringTag);
   if (kind === 'Generator' || kind === 'AsyncGenerator') {
     throw new TypeError(`${name} has returned a generator, whose reads a group cannot follow. Return its items`);
@@ -65,11 +65,11 @@ export abstract class Member implements Watcher {
   /** By slot. It refers to nothing else of the function, and outlives it. */
   readonly nodes = new ItemColumn(release);
   readonly cache: SlottedCache;
-  protected readonly owner: Owner;
+  protected readonly origin: Origin;
 
   constructor(fn: Callable, cache: SlottedCache) {
-    this.owner = { name: String(fn.name) || 'an anonymous function', loose: new Set() };
-    this.cache = new NodeCache(cache, this.nodes, this.owner);
+    this.origin = { name: String(fn.name) || 'an anonymous function', loose: new Set() };
+    this.cache = new NodeCache(cache, this.nodes, this.origin);
   }
 
   /** Forgets all entries. */
@@ -89,18 +89,18 @@ export abstract class Member implements Watcher {
     }
     // Only a node that knows that its entry has left is loose.
     if (!isPruned) this.cache.slots.prune?.(key);
-    invalidateLoose(this.owner, key);
+    invalidateLoose(this.origin, key);
   }
 
   invalidateAll(): void {
     // Under `requestCache`, those of the other requests stay in their caches, and are computed again too.
     for (const node of this.nodes.all()) invalidate(node);
-    invalidateLoose(this.owner);
+    invalidateLoose(this.origin);
   }
 
   /** Gives what is to be done once the function is collected. That refers to nothing of the function. */
   createCleanUp(): () => void {
-    return cleanUp.bind(undefined, this.nodes, this.owner);
+    return cleanUp.bind(undefined, this.nodes, this.origin);
   }
 
   protected nodeOf({ key, entry }: Match): Node | undefined {
@@ -109,9 +109,9 @@ export abstract class Member implements Watcher {
   }
 }
 
-function cleanUp(nodes: ItemColumn<Node>, owner: Owner): void {
+function cleanUp(nodes: ItemColumn<Node>, origin: Origin): void {
   nodes.resize(0);
-  for (const node of owner.loose) if (node.activity === 'pending') forgetPending(node);
+  for (const node of origin.loose) if (node.activity === 'pending') forgetPending(node);
 }
 
 function onDeadline(this: MemberEntry, clock: Clock, at: number): void {

@@ -2,16 +2,17 @@
 import { isObject, type Args } from '@memokit/core';
 import { context, currentFrame, type Frame } from './context';
 import { refuseDeadlock, refuseRecursion } from './cycles';
-import { CLEAN, DIRTY, link, release, unlinkAll, type Node, type Source } from './graph';
+import { CLEAN, DIRTY, link, originOf, release, unlinkAll, type Node, type Source } from './graph';
 
 /** Begins a node's run, and gives its frame. Throws for a cycle, and has then changed nothing. */
 export function begin(node: Node, caller: Frame | undefined, self: unknown, key: Args): Frame {
-  refuseRecursion(caller, node.owner, self, key);
+  refuseRecursion(caller, originOf(node), self, key);
+  const frame = { node, parent: caller, root: caller?.root ?? caller, self, key };
   // If the stack ends in between, the node has forgotten its reads, and must not pass for unchanged.
   node.state = DIRTY;
   restart(node);
   node.activity = 'running';
-  return { node, parent: caller, root: caller?.root ?? caller, self, key };
+  return frame;
 }
 
 /** Has a node forget all that it has read, and all that has happened to it. */
@@ -42,12 +43,12 @@ export function runIn<T>(frame: Frame, work: () => T): T {
 export function suspend({ node, key }: Frame): void {
   node.activity = 'pending';
   node.key = key;
-  node.owner.loose.add(node);
+  originOf(node).loose.add(node);
   context().pending.add(node);
 }
 
 export function forgetPending(node: Node): void {
-  node.owner.loose.delete(node);
+  originOf(node).loose.delete(node);
   context().pending.delete(node);
   node.key = node.missedTags = undefined;
 }

@@ -22,9 +22,47 @@ import {
 import { duringCheck, isClean, isCurrent } from './checking';
 import { context, currentFrame, needStorage, type Frame } from './context';
 import { isCycleError } from './cycles';
-import { CLEAN, createNode, DIRTY, link, markChanged, type Node, type Updater } from './graph';
+import { CLEAN, createNode, DIRTY, link, markChanged, type Node, type Origin, type Updater } from './graph';
 import { Member, refuseLazy, type MemberEntry } from './member';
 import { begin, end, read, readResult, suspend } from './running';
+
+/** A result to compute. */
+interface Task {
+  readonly node: Node;
+  readonly self: unknown;
+  readonly call: Call;
+  /** All arguments, those past `maxArgs` too. */
+  readonly args: Args;
+  /** What the node's readers have got from it: a value, `FAILURE` or `NOTHING`. */
+  readonly previous: unknown;
+  /** The node that has asked for the result. */
+  readonly reader: Node | undefined;
+}
+
+/** What came of a task's run. */
+interface Outcome {
+  readonly frame: Frame;
+  /** None if the run failed before the function was called. */
+  readonly computation: Computation | undefined;
+  /** The value for the caller or, if the node `hasThrown`, the error. */
+  readonly result: unknown;
+  /** The state that the node is to have once the outcome is committed. */
+  readonly state: Node['state'];
+}
+
+const FAILURE = Symbol();
+const NOTHING = Symbol();
+
+/** The task for a call that has no node to use again. */
+function firstTask(origin: Origin, self: unknown, call: Call, args: Args): Task {
+  return { node: createNode(origin), self, call, args, previous: NOTHING, reader: currentFrame()?.node };
+}
+
+/** A failure is not kept, so each call tries again. That it fails again is no change to those who have caught it. */
+function previousOf(node: Node, { entry }: Match): unknown {
+  if (!node.hasThrown) return entry.value;
+  return isClean(node) ? FAILURE : NOTHING;
+}
 
 /** The engine of `memoize`, for a member of a group. */
 export class SyncMember extends Member implements AnyEngine, Updater {
@@ -45,7 +83,7 @@ export class SyncMember extends Member implements AnyEngine, Updater {
     this.#engine = new Engine(fn, settings, this.cache);
     this.#calls = this.#engine.calls;
     this.#calls.watcher = this;
-    this.owner.updater = new WeakRef(this);
+    this.origin.updater = new WeakRef(this);
     if (Reflect.get(fn, Symbol.toStringTag) === 'AsyncFunction') this.#becomeAsync();
   }
 
@@ -57,7 +95,7 @@ export class SyncMember extends Member implements AnyEngine, Updater {
       const entry = calls.find(this, call);
       const match = entry && { key: calls.keyOfFound(entry, call.key), entry };
       if (match) return duringCheck(() => member.#answer(this, call, args, match));
-      return calls.deliver(member.#compute(createNode(member.owner), this, call, args, currentFrame()?.node), call.key);
+      return calls.deliver(member.#compute(firstTask(member.origin, this, call, args)), call.key);
     }
     return calls.hitPath(lookUp, this) ?? lookUp;
   }
@@ -86,7 +124,8 @@ export class SyncMember extends Member implements AnyEngine, Updater {
     const call = match && this.#callOf(match);
     if (!call || this.#isAsync) return false;
     try {
-      this.#compute(node, selfOf(match.entry, this.cache), call, call.args, undefined, match);
+      const self = selfOf(match.entry, this.cache);
+      this.#compute({ node, self, call, args: call.args, previous: previousOf(node, match), reader: undefined });
     } catch (error) {
       if (isCycleError(error)) return false;
       // Its reader runs next, and would otherwise run it once more, with all that lies below.
@@ -118,58 +157,75 @@ export class SyncMember extends Member implements AnyEngine, Updater {
     }
     // Under `equals` the new entry may have another key, and a run that is under way keeps its node.
     const isSame = isThere && node.activity === 'idle' && sameArgs(call.key, match.key);
-    const own = isSame ? node : createNode(this.owner);
-    const result = this.#compute(own, self, call, args, currentFrame()?.node, isSame ? match : undefined);
-    return this.#calls.deliver(result, call.key);
+    const task = isSame
+      ? { node, self, call, args, previous: previousOf(node, match), reader: currentFrame()?.node }
+      : firstTask(this.origin, self, call, args);
+    return this.#calls.deliver(this.#compute(task), call.key);
   }
 
-  /** Runs the function for a node, stores its result and links `reader` to it. `old` is the entry that it had. */
-  #compute(node: Node, self: unknown, call: Call, args: Args, reader: Node | undefined, old?: Match): unknown {
-    const state = context();
-    const hadValue = old !== undefined && !node.hasThrown;
-    // A failure is not kept, so each call tries again. That it fails again is no change to those who have caught it.
-    const isRetry = node.hasThrown && isClean(node);
-    const outer = state.frame;
-    const frame = begin(node, currentFrame(), self, call.key);
-    let computation: Computation | undefined;
-    let result: unknown;
-    let isPending = false;
-    node.hasThrown = true;
-    state.frame = frame;
-    state.depth++;
+  /**
+   * The stack may overflow at any call on the way. So a run leaves its node out of date, and only a commit that gets
+   * far enough makes it current. At worst, a result is computed once more.
+   */
+  #compute(task: Task): unknown {
     try {
-      computation = this.#engine.begin(self, call);
-      let value = this.#isAsync ? this.#applyAsync(frame, args) : this.#fn.apply(self, args as unknown[]);
-      // What the cache's callbacks read is no part of the result.
-      state.frame = outer;
-      if (isObject(value)) this.#checkResult(node, value);
-      if ((isPending = isNativePromise(value))) value = endingWith(frame, value as Promise<unknown>);
-      result = this.#engine.store(computation, this.#entryFor(node, self, value));
-      node.hasThrown = false;
-      return result;
+      return this.#commit(this.#run(task), task);
     } finally {
-      // The stack may have ended, so any call from here on may throw. Until they are through, the node is out of date.
-      const stateAfterRun = node.state;
-      node.state = DIRTY;
-      state.frame = outer;
-      state.depth--;
-      try {
-        if (computation) this.#calls.log.end();
-        const isVoid = !computation || isInvalidated(computation.since, call.key);
-        const isSame = node.hasThrown ? isRetry : hadValue && Object.is(result, old.entry.value);
-        if (isVoid || !isSame || stateAfterRun !== CLEAN) markChanged(node);
-        if (!isVoid) node.state = stateAfterRun;
-        if (reader) link(reader, node);
-        if (isPending) suspend(frame);
-        else end(frame);
-      } finally {
-        if (node.activity === 'running') node.activity = 'idle';
-      }
+      if (task.node.activity === 'running') task.node.activity = 'idle';
     }
   }
 
-  #entryFor(node: Node, self: unknown, value: unknown): MemberEntry {
-    return { value, owner: this.#calls.ownerFor(self), node, keepsArgs: this.#keepsArgs, onDeadline: undefined };
+  /** Calls the function and stores its value. After `begin`, every call is inside the `try`. */
+  #run(task: Task): Outcome {
+    const running = context();
+    const outer = running.frame;
+    const frame = begin(task.node, currentFrame(), task.self, task.call.key);
+    let computation, result;
+    running.frame = frame;
+    running.depth++;
+    try {
+      computation = this.#engine.begin(task.self, task.call);
+      result = this.#isAsync ? this.#applyAsync(frame, task.args) : this.#fn.apply(task.self, task.args as unknown[]);
+      // What the cache's callbacks read is no part of the result.
+      running.frame = outer;
+      result = this.#store(frame, computation, result);
+    } catch (error) {
+      result = error;
+      task.node.hasThrown = true;
+    }
+    running.frame = outer;
+    running.depth--;
+    const { state } = task.node;
+    task.node.state = DIRTY;
+    return { frame, computation, result, state };
+  }
+
+  /** Tells the graph what came of a run. Gives the value, or throws what the run threw. */
+  #commit({ frame, computation, result, state }: Outcome, { node, previous, reader }: Task): unknown {
+    const { hasThrown } = node;
+    if (computation) this.#calls.log.end();
+    const isVoid = !computation || isInvalidated(computation.since, computation.key);
+    if (isVoid || state !== CLEAN || !Object.is(previous, hasThrown ? FAILURE : result)) markChanged(node);
+    if (!isVoid) node.state = state;
+    if (reader) link(reader, node);
+    // A run that has returned a promise is pending, and ends with that.
+    if (node.activity === 'running') end(frame);
+    if (hasThrown) throw result;
+    return result;
+  }
+
+  /** Stores what the function has returned, and gives the value for its caller. */
+  #store(frame: Frame, computation: Computation, returned: unknown): unknown {
+    const { node, self } = frame;
+    if (isObject(returned)) this.#checkResult(node, returned);
+    const entry: MemberEntry = {
+      value: isNativePromise(returned) ? suspendUntil(frame, returned) : returned,
+      owner: this.#calls.ownerFor(self),
+      node,
+      keepsArgs: this.#keepsArgs,
+      onDeadline: undefined,
+    };
+    return this.#engine.store(computation, entry);
   }
 
   #applyAsync(frame: Frame, args: Args): unknown {
@@ -177,10 +233,10 @@ export class SyncMember extends Member implements AnyEngine, Updater {
   }
 
   #checkResult(node: Node, value: object): void {
-    refuseLazy(this.owner, value);
+    refuseLazy(this.origin, value);
     if (!hasMethods(value, 'then')) return;
     if (!isNativePromise(value)) {
-      throw new TypeError(`${this.owner.name} has returned a thenable, which a group cannot follow. Declare it async`);
+      throw new TypeError(`${this.origin.name} has returned a thenable, which a group cannot follow. Declare it async`);
     }
     if (this.#isAsync) return;
     // What this run reads after its first `await` is lost, so its result is not kept. The next run is followed.
@@ -189,7 +245,7 @@ export class SyncMember extends Member implements AnyEngine, Updater {
   }
 
   #becomeAsync(): void {
-    needStorage(this.owner.name);
+    needStorage(this.origin.name);
     this.#isAsync = true;
   }
 
@@ -227,8 +283,9 @@ export class SyncMember extends Member implements AnyEngine, Updater {
   }
 }
 
-/** A promise like the function's, that settles once its run has ended. */
-function endingWith(frame: Frame, promise: Promise<unknown>): Promise<unknown> {
+/** Keeps a run pending until its promise settles. Gives a promise like it, which settles once the run has ended. */
+function suspendUntil(frame: Frame, promise: Promise<unknown>): Promise<unknown> {
+  suspend(frame);
   return Object.assign(
     promise.finally(() => end(frame)),
     Object.fromEntries(Object.entries(promise)),

@@ -15,11 +15,11 @@ interface Frame {
   /** The arguments that count, what `key` gave, or the stored arguments that `equals` matched. */
   key: Args;
   turnedDown?: Set<number>;
-  run?: Run;
+  run?: Measurement;
 }
 
 /** A miss's run of the function. */
-interface Run {
+interface Measurement {
   trace: Trace;
   end(hasThrown: boolean): void;
   compareResult(value: unknown): void;
@@ -50,7 +50,7 @@ export function createProbe(
     const entered = read();
     const { trace, end, compareResult, isNew } = observer.miss(this, args, frame!.key, frame!.turnedDown);
     const sighting = isNew ? surplus.sight(args) : undefined;
-    const own: Run = (frame!.run = { trace, end, compareResult, sighting, ms: 0, result: undefined });
+    const own: Measurement = (frame!.run = { trace, end, compareResult, sighting, ms: 0, result: undefined });
     trace.snapshot = verifier?.snapshotOf(args);
     setAside(entered);
     const began = read();
@@ -78,7 +78,7 @@ export function createProbe(
   };
 
   function noteRun(
-    { trace, end, compareResult, sighting, ms, result }: Run,
+    { trace, end, compareResult, sighting, ms, result }: Measurement,
     key: Args,
     served: [unknown] | undefined,
   ): void {

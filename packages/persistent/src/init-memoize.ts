@@ -16,8 +16,8 @@ import { currentFrame, invalidateEverywhere, needStorage, userTag, type TagScope
 import { Calls } from './call/calls';
 import { createControls } from './call/controls';
 import { MemoryTier } from './call/memory-tier';
-import { requestOf } from './call/request';
-import { Runs } from './call/runs';
+import { locateCall } from './call/located-call';
+import { PersistedRuns } from './call/persisted-runs';
 import { Storing } from './call/storing';
 import { addDeadline, clocks } from './dependencies/clocks';
 import { generationsOf } from './dependencies/generations';
@@ -88,7 +88,7 @@ function enabled(fn: Callable, settings: Settings): [AnyFunction, object] {
   const reading = new Reading(settings);
   const memory = settings.memory && new MemoryTier(settings.memory, settings.memoryMaxAge);
   const tracking = settings.follows && new Tracking(settings);
-  const runs = new Runs(settings, tracking);
+  const runs = new PersistedRuns(settings, tracking);
   const env = { settings, reading, memory, tracking, runs, storing: new Storing(settings) };
   const legacy = settings.readLegacy ? createLegacy(settings, reading) : undefined;
   const calls = new Calls(fn, env, legacy);
@@ -97,7 +97,7 @@ function enabled(fn: Callable, settings: Settings): [AnyFunction, object] {
   function persisted(this: unknown, ...args: Args): Promise<unknown> {
     try {
       noteThis?.(this);
-      return calls.call(requestOf(settings, this, args));
+      return calls.call(locateCall(settings, this, args));
     } catch (error) {
       return Promise.reject(error);
     }

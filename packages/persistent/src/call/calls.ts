@@ -7,18 +7,18 @@ import type { Answer } from './answer';
 import { carryOver } from './carry-over';
 import { Computing, type Environment } from './computing';
 import { Replacing } from './replacing';
-import { isChangedArgument, type Request } from './request';
-import type { Run } from './run';
-import type { Started } from './runs';
+import { isChangedArgument, type LocatedCall } from './located-call';
+import type { PersistedRun } from './persisted-run';
+import type { Started } from './persisted-runs';
 import { countCall } from './stats';
 
 /** Waits for a run on behalf of a call, whose own run then depends on it. */
-function waitFor({ run, answer }: Started, { caller }: Request): Started['answer'] {
+function waitFor({ run, answer }: Started, { caller }: LocatedCall): Started['answer'] {
   run.trace?.readBy(caller);
   return answer;
 }
 
-const hasRunFor = ({ run }: Started, request: Request) => run.hasRun && run.request === request;
+const hasRunFor = ({ run }: Started, located: LocatedCall) => run.hasRun && run.located === located;
 
 function unlessChangedArgument(error: unknown): undefined {
   if (!isChangedArgument(error)) throw error;
@@ -38,11 +38,11 @@ export class Calls {
     this.#replacing = new Replacing(this.#computing, env);
   }
 
-  async call(request: Request): Promise<unknown> {
+  async call(located: LocatedCall): Promise<unknown> {
     const { memory, runs, settings } = this.env;
     const { stats } = settings;
     // Only the store can tell a member what an entry depends on.
-    const held = request.caller ? undefined : memory?.get(request);
+    const held = located.caller ? undefined : memory?.get(located);
     if (held) {
       stats.hits++;
       stats.memoryHits++;
@@ -50,32 +50,32 @@ export class Calls {
     }
     // A read that has begun may have missed an invalidation that this caller knows of, so only the next is shared.
     const load =
-      runs.find(request, (run) => run.state === 'new') ?? runs.start(request, 'call', (run) => this.#load(run, true));
-    return this.#resultOf(request, load, stats);
+      runs.find(located, (run) => run.state === 'new') ?? runs.start(located, 'call', (run) => this.#load(run, true));
+    return this.#resultOf(located, load, stats);
   }
 
-  async refresh(request: Request): Promise<unknown> {
-    const refresh = this.env.runs.start(request, 'refresh', (run) => this.#replacing.replace(run));
-    return this.#resultOf(request, refresh);
+  async refresh(located: LocatedCall): Promise<unknown> {
+    const refresh = this.env.runs.start(located, 'refresh', (run) => this.#replacing.replace(run));
+    return this.#resultOf(located, refresh);
   }
 
-  judge(request: Request, found: Found): Verdict {
-    return this.#replacing.judge(request, found);
+  judge(located: LocatedCall, found: Found): Verdict {
+    return this.#replacing.judge(located, found);
   }
 
-  /** Gives a request its share of a run's answer. A call is counted in `stats`, once it is known who answers it. */
-  async #resultOf(request: Request, started: Started, stats?: PersistentStats): Promise<unknown> {
+  /** Gives a call its share of a run's answer. A call is counted in `stats`, once it is known who answers it. */
+  async #resultOf(located: LocatedCall, started: Started, stats?: PersistentStats): Promise<unknown> {
     let answer;
     try {
-      answer = await waitFor(started, request);
+      answer = await waitFor(started, located);
     } catch (error) {
-      if (isChangedArgument(error) && started.run.request !== request) return this.call(request);
-      if (stats) countCall(stats, undefined, hasRunFor(started, request));
+      if (isChangedArgument(error) && started.run.located !== located) return this.call(located);
+      if (stats) countCall(stats, undefined, hasRunFor(started, located));
       throw error;
     }
     const share = answer!.take();
     if (stats && share.kind !== 'own run') {
-      countCall(stats, answer, share.kind === 'own call' || hasRunFor(started, request));
+      countCall(stats, answer, share.kind === 'own call' || hasRunFor(started, located));
     }
     switch (share.kind) {
       case 'value':
@@ -83,10 +83,10 @@ export class Calls {
       case 'stream':
         return share.result;
       case 'own call':
-        return this.#computing.callFunction(request).then((value) => this.#copyOf(value));
+        return this.#computing.callFunction(located).then((value) => this.#copyOf(value));
       case 'own run': {
-        const load = this.env.runs.start(request, 'call', (run) => this.#load(run, false));
-        return this.#resultOf(request, load, stats);
+        const load = this.env.runs.start(located, 'call', (run) => this.#load(run, false));
+        return this.#resultOf(located, load, stats);
       }
     }
   }
@@ -96,20 +96,20 @@ export class Calls {
     return copy ? copy(value) : value;
   }
 
-  async #load(run: Run, mayJoin: boolean): Promise<Answer> {
-    const { request } = run;
+  async #load(run: PersistedRun, mayJoin: boolean): Promise<Answer> {
+    const { located } = run;
     const { freshness, lockLease } = this.env.settings;
     // Until now the run is new, and the calls that were made together with its own have joined it.
     if (mayJoin) await undefined;
     // It has come too late for a stream, whose reader may take any time to get to the end.
     else run.lockWait = Math.min(run.lockWait, lockLease);
     run.beginReading();
-    const producing = mayJoin && this.env.runs.find(request, (other) => other.isProducing && !other.replaces);
+    const producing = mayJoin && this.env.runs.find(located, (other) => other.isProducing && !other.replaces);
     const early = producing && (await this.#join(run, producing));
     if (early) return early;
 
     const found = (await this.#computing.read(run)) ?? (this.legacy && (await carryOver(run, this.legacy, this.env)));
-    const verdict = found ? this.judge(request, found) : 'compute';
+    const verdict = found ? this.judge(located, found) : 'compute';
     if (verdict === 'revalidate') void this.#replacing.revalidate(run);
     if (verdict !== 'compute') return this.#computing.serve(run, found!);
     found?.source?.cancel();
@@ -123,7 +123,7 @@ export class Calls {
       run.beginReading();
       const old = await this.#computing.read(run);
       if (old && freshness.mayStandIn(old.freshUntil, Date.now())) {
-        freshness.report(error, request.args);
+        freshness.report(error, located.args);
         return { ...this.#computing.serve(run, old), failure: { error } };
       }
       old?.source?.cancel();
@@ -133,10 +133,10 @@ export class Calls {
     }
   }
 
-  async #joinOrReplace(run: Run, mayJoin: boolean): Promise<Answer> {
+  async #joinOrReplace(run: PersistedRun, mayJoin: boolean): Promise<Answer> {
     const tried = new Set([run]);
-    const isUntried = (other: Run) => mayJoin && other.isProducing && !other.isOverdue && !tried.has(other);
-    for (let other; (other = this.env.runs.find(run.request, isUntried)); tried.add(other.run)) {
+    const isUntried = (other: PersistedRun) => mayJoin && other.isProducing && !other.isOverdue && !tried.has(other);
+    for (let other; (other = this.env.runs.find(run.located, isUntried)); tried.add(other.run)) {
       const answer = await this.#join(run, other);
       if (answer) return answer;
     }
@@ -144,7 +144,7 @@ export class Calls {
   }
 
   /** What another run computes, unless that began before an invalidation. What it reads may be as old, and is no use. */
-  async #join(joiner: Run, { run, answer }: Started): Promise<Answer | undefined> {
+  async #join(joiner: PersistedRun, { run, answer }: Started): Promise<Answer | undefined> {
     const { trace } = joiner;
     if (run.isOutOfDate) await run.stepAside();
     if (!run.isProducing) return;

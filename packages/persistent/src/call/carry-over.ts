@@ -2,17 +2,17 @@ import { decode, encode } from '../entry/codec';
 import type { Legacy } from '../entry/legacy';
 import type { Found } from '../entry/reading';
 import type { Environment } from './computing';
-import type { Run } from './run';
+import type { PersistedRun } from './persisted-run';
 
 /** Takes over an entry of persistent-memoize, if it has one that is of use. */
 export async function carryOver(
-  run: Run,
+  run: PersistedRun,
   legacy: Legacy,
   { settings, reading, storing }: Environment,
 ): Promise<Found | undefined> {
   const knownAt = Date.now();
-  const old = await run.attempts.make('read', () => legacy.read(run.request));
-  const life = old && settings.freshness.lifeOf(old.value, run.request.args);
+  const old = await run.attempts.make('read', () => legacy.read(run.located));
+  const life = old && settings.freshness.lifeOf(old.value, run.located.args);
   if (!old || life === undefined) return;
   const age = { createdAt: old.createdAt, life };
   const freshUntil = reading.freshUntilOf(age);
@@ -26,7 +26,7 @@ export async function carryOver(
   }
   // Under the lock, and with the marks read again, so that no invalidation comes in between.
   const isOurs = (await run.lease.take()) !== 'busy';
-  if (isOurs && (await run.attempts.make('read', () => legacy.isRetired(run.request))) === false) {
+  if (isOurs && (await run.attempts.make('read', () => legacy.isRetired(run.located))) === false) {
     await storing.storeValue(run, payload, age);
   }
   const json = encode(old.value, undefined);

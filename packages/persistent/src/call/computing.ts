@@ -11,15 +11,15 @@ import type { Settings } from '../settings';
 import { Broadcast } from '../streams/broadcast';
 import { withChunkTimeout, withFirstChunk } from '../streams/pacing';
 import { resultOf, sourceOf } from '../streams/results';
-import type { Source } from '../streams/source';
+import type { ChunkSource } from '../streams/chunk-source';
 import { answerOf, asValue, storedAnswer, type Answer, type Share } from './answer';
 import type { Cohort } from './cohorts';
 import { RENEWALS_PER_LEASE } from './lease';
 import type { MemoryTier } from './memory-tier';
 import { Recording } from './recording';
-import { argumentsOf, type Request } from './request';
-import type { Run } from './run';
-import type { Runs } from './runs';
+import { argumentsOf, type LocatedCall } from './located-call';
+import type { PersistedRun } from './persisted-run';
+import type { PersistedRuns } from './persisted-runs';
 import type { Storing } from './storing';
 
 const FIRST_POLL = 5;
@@ -32,7 +32,7 @@ export interface Environment {
   readonly settings: Settings;
   readonly reading: Reading;
   readonly storing: Storing;
-  readonly runs: Runs;
+  readonly runs: PersistedRuns;
   readonly memory: MemoryTier | undefined;
   readonly tracking: Tracking | undefined;
 }
@@ -44,22 +44,22 @@ export class Computing {
     private readonly env: Environment,
   ) {}
 
-  read(run: Run): Promise<Found | undefined> {
+  read(run: PersistedRun): Promise<Found | undefined> {
     const { trace } = run;
     trace?.restart();
-    const read = run.attempts.make('read', () => this.env.reading.read(run.request));
+    const read = run.attempts.make('read', () => this.env.reading.read(run.located));
     if (!trace) return read;
     return read.then(async (found) => (found && (await trace.accept(found)) ? found : void found?.source?.cancel()));
   }
 
-  serve(run: Run, found: Found): Answer {
+  serve(run: PersistedRun, found: Found): Answer {
     if (!found.source) this.env.memory?.remember(run, found);
     const answer = storedAnswer(found);
     answer.isStale = Date.now() >= found.freshUntil;
     return answer;
   }
 
-  async compute(run: Run): Promise<Answer | undefined> {
+  async compute(run: PersistedRun): Promise<Answer | undefined> {
     run.keepAlive();
     run.lease.isWorking = () => !run.isOverdue;
     const turn = await this.#awaitTurn(run);
@@ -69,12 +69,12 @@ export class Computing {
     return this.#runFunction(run, true);
   }
 
-  async callFunction(request: Request, cohort?: Cohort): Promise<unknown> {
+  async callFunction(located: LocatedCall, cohort?: Cohort): Promise<unknown> {
     const { stats } = this.env.settings;
     const startedAt = performance.now();
     stats.runs++;
     try {
-      return await this.#callWithinTimeout(request, cohort);
+      return await this.#callWithinTimeout(located, cohort);
     } catch (error) {
       stats.failures++;
       throw error;
@@ -83,20 +83,20 @@ export class Computing {
     }
   }
 
-  #callWithinTimeout(request: Request, cohort: Cohort | undefined): Promise<unknown> {
+  #callWithinTimeout(located: LocatedCall, cohort: Cohort | undefined): Promise<unknown> {
     const { settings } = this.env;
-    const call = () => this.fn.apply(request.self, argumentsOf(settings, request));
+    const call = () => this.fn.apply(located.self, argumentsOf(settings, located));
     const result = settings.group ? Promise.resolve(call()) : runAsOutsider(settings.names[2], call);
     const { timeout } = settings;
     if (timeout === undefined) return result;
     const cancel = (late: unknown) => sourceOf(late)?.cancel();
-    const report = (error: unknown) => settings.freshness.report(error, request.args);
+    const report = (error: unknown) => settings.freshness.report(error, located.args);
     const timeLeft = () => (cohort?.heldUntil ? cohort.heldUntil + timeout - performance.now() : 0);
     return withinTimeout(timeout, 'The call', result, () => void result.then(cancel, report).catch(ignore), timeLeft);
   }
 
   /** Waits until this run may compute, or need not. */
-  async #awaitTurn(run: Run): Promise<Found | 'compute' | undefined> {
+  async #awaitTurn(run: PersistedRun): Promise<Found | 'compute' | undefined> {
     const { lockWait } = run;
     let deadline;
     for (let pause = FIRST_POLL; ; pause = Math.min(2 * pause, LONGEST_POLL)) {
@@ -110,16 +110,16 @@ export class Computing {
       found?.source?.cancel();
       if (state === 'held') return 'compute';
       if (performance.now() >= (deadline ??= performance.now() + lockWait)) {
-        run.attempts.report(failure('LOCK_WAIT', `Another run has held ${run.request.key} for over ${lockWait} ms`));
+        run.attempts.report(failure('LOCK_WAIT', `Another run has held ${run.located.key} for over ${lockWait} ms`));
         return 'compute';
       }
       await sleep(pause * (0.5 + Math.random() / 2));
     }
   }
 
-  async #runFunction(run: Run, mayRepeat: boolean): Promise<Answer> {
-    const { trace, request } = run;
-    const value = await run.call(() => this.callFunction(request, run.cohort));
+  async #runFunction(run: PersistedRun, mayRepeat: boolean): Promise<Answer> {
+    const { trace, located } = run;
+    const value = await run.call(() => this.callFunction(located, run.cohort));
     const age = this.#ageOf(run, value);
     const source = sourceOf(value);
     if (source) return this.#answerWithStream(run, await this.#pace(run, source), age);
@@ -131,7 +131,7 @@ export class Computing {
   }
 
   /** A generator has done nothing yet, so the old entry is held ready until it has. */
-  async #pace({ trace, hasStandIn }: Run, source: Source): Promise<Source> {
+  async #pace({ trace, hasStandIn }: PersistedRun, source: ChunkSource): Promise<ChunkSource> {
     const { timeout } = this.env.settings;
     const timed = timeout === undefined ? source : withChunkTimeout(source, timeout);
     if (!hasStandIn) return timed;
@@ -139,9 +139,9 @@ export class Computing {
   }
 
   /** None for a result that is not to be kept. */
-  #ageOf({ request, trace }: Run, value: unknown): Age | undefined {
+  #ageOf({ located, trace }: PersistedRun, value: unknown): Age | undefined {
     try {
-      const life = this.env.settings.freshness.lifeOf(value, request.args);
+      const life = this.env.settings.freshness.lifeOf(value, located.args);
       const age = life === undefined ? undefined : { createdAt: Date.now(), life };
       trace?.noteResult(value, age);
       return age;
@@ -151,7 +151,7 @@ export class Computing {
     }
   }
 
-  async #answerWithValue(run: Run, value: unknown, age: Age | undefined): Promise<Answer> {
+  async #answerWithValue(run: PersistedRun, value: unknown, age: Age | undefined): Promise<Answer> {
     const { settings, storing, runs, memory } = this.env;
     let payload: Payload | undefined;
     try {
@@ -161,7 +161,7 @@ export class Computing {
     }
     if (!age || !payload) await storing.dropOlder(run);
     else await (isHint(age) ? storing.storeHint(run, age) : storing.storeValue(run, payload, age));
-    runs.outdateReads(run.request);
+    runs.outdateReads(run.located);
     runs.supersedeEarlier(run);
     const known =
       age && payload && !isHint(age) ? { value, freshUntil: endOf(age), knownAt: age.createdAt } : undefined;
@@ -173,11 +173,11 @@ export class Computing {
     return answerOf('function', () => asValue(value), later);
   }
 
-  async #answerWithStream(run: Run, source: Source, age: Age | undefined): Promise<Answer> {
+  async #answerWithStream(run: PersistedRun, source: ChunkSource, age: Age | undefined): Promise<Answer> {
     const { settings, storing, runs, memory } = this.env;
     const { lockLease, codec } = settings;
     run.beginStreaming(age ? endOf(age) : -Infinity);
-    runs.outdateReads(run.request);
+    runs.outdateReads(run.located);
     memory?.remember(run, undefined);
     // Nobody should wait for a stream that will not be stored.
     if (!age) await storing.dropOlder(run).then(() => run.end());

@@ -6,7 +6,7 @@ import type { Environment } from './computing';
 import type { Legacy } from '../entry/legacy';
 import type { Kind } from '../faults/queue';
 import { unlessDamaged } from '../entry/reading';
-import { requestOf, type Request } from './request';
+import { locateCall, type LocatedCall } from './located-call';
 import type { Listed } from '../stores/store';
 import { within } from '../faults/within';
 
@@ -24,30 +24,30 @@ export function createControls(
   const { prefix } = namespace;
 
   // `f.has(1)` has `f` as its `this`, which means nothing to the function; `f.has.call(service, 1)` does.
-  const requestFor = (self: unknown, args: Args) => requestOf(settings, self === persisted ? undefined : self, args);
-  const ask = <T>(kind: Kind, request: () => Promise<T>) => queues[kind].run(kind, request);
+  const requestFor = (self: unknown, args: Args) => locateCall(settings, self === persisted ? undefined : self, args);
+  const ask = <T>(kind: Kind, located: () => Promise<T>) => queues[kind].run(kind, located);
   const remove = (key: string) => ask('write', () => within(storeTimeout, 'A delete', store.delete(key)));
   const scan = <T>(what: string, work: Promise<T>) => within(SCAN_TIMEOUTS * storeTimeout, what, work);
 
   /** Keeps every run that has begun, in any process, from storing its result. */
-  async function stopRuns(request?: Request): Promise<void> {
-    await runs.invalidate(request);
-    if (legacy) await ask('write', () => legacy.retire(request));
-    if (locks && request) await ask('lock', () => within(lockTimeout, 'Removing a lock', locks.release(request.key)));
+  async function stopRuns(located?: LocatedCall): Promise<void> {
+    await runs.invalidate(located);
+    if (legacy) await ask('write', () => legacy.retire(located));
+    if (locks && located) await ask('lock', () => within(lockTimeout, 'Removing a lock', locks.release(located.key)));
     else if (locks) await scan('Removing the locks', locks.releaseAll(prefix));
   }
 
   /** Calls that come during `removal` may still read what it removes, so this process forgets twice, and tells readers twice. */
-  async function invalidate<T>(request: Request | undefined, removal: () => Promise<T>): Promise<T> {
-    const toldEarly = tracking?.invalidateReaders(request).catch(ignore);
+  async function invalidate<T>(located: LocatedCall | undefined, removal: () => Promise<T>): Promise<T> {
+    const toldEarly = tracking?.invalidateReaders(located).catch(ignore);
     try {
-      memory?.forget(request);
-      await stopRuns(request);
+      memory?.forget(located);
+      await stopRuns(located);
       return await removal();
     } finally {
-      const invalidated = runs.invalidate(request);
-      memory?.forget(request);
-      await Promise.all([invalidated, toldEarly, tracking?.invalidateReaders(request)]);
+      const invalidated = runs.invalidate(located);
+      memory?.forget(located);
+      await Promise.all([invalidated, toldEarly, tracking?.invalidateReaders(located)]);
     }
   }
 
@@ -69,34 +69,34 @@ export function createControls(
   const probe = () => reading.exists(`${prefix}probe`);
   const sweep = (all: boolean) => store.sweep && scan('Sweeping the store', store.sweep(prefix, all));
 
-  async function find(request: Request) {
-    const found = await ask('read', () => reading.read(request)).catch(unlessDamaged);
+  async function find(located: LocatedCall) {
+    const found = await ask('read', () => reading.read(located)).catch(unlessDamaged);
     found?.source?.cancel();
     return found?.dependencies && !(await tracking!.verify(found.dependencies)) ? undefined : found;
   }
 
   return {
     async has(...args: Args): Promise<boolean> {
-      const request = requestFor(this, args);
-      const found = await find(request);
-      return !!found && calls.judge(request, found) !== 'compute';
+      const located = requestFor(this, args);
+      const found = await find(located);
+      return !!found && calls.judge(located, found) !== 'compute';
     },
 
     async delete(...args: Args): Promise<boolean> {
-      const request = requestFor(this, args);
-      return invalidate(request, async () => {
+      const located = requestFor(this, args);
+      return invalidate(located, async () => {
         // An entry that cannot be read may still be removable.
-        const found = await find(request).catch((error: unknown) => isTimeout(error) && Promise.reject(error));
-        await remove(request.key);
+        const found = await find(located).catch((error: unknown) => isTimeout(error) && Promise.reject(error));
+        await remove(located.key);
         return !!found;
       });
     },
 
     async refresh(...args: Args): Promise<unknown> {
-      const request = requestFor(this, args);
-      await stopRuns(request).catch((error: unknown) => settings.report(error, args));
-      memory?.forget(request);
-      return calls.refresh(request);
+      const located = requestFor(this, args);
+      await stopRuns(located).catch((error: unknown) => settings.report(error, args));
+      memory?.forget(located);
+      return calls.refresh(located);
     },
 
     async clear(): Promise<void> {

@@ -1,7 +1,7 @@
 import { openCache, storeEntry, type HeldEntry, type OpenCache, type Recipe } from '@memokit/core';
 import { context } from '@memokit/group';
-import type { Request } from './request';
-import type { Run } from './run';
+import type { LocatedCall } from './located-call';
+import type { PersistedRun } from './persisted-run';
 
 interface TimedEntry extends HeldEntry {
   readonly until: number;
@@ -26,7 +26,7 @@ export class MemoryTier {
     this.#maxAge = maxAge;
   }
 
-  get({ digest }: Request): HeldEntry | undefined {
+  get({ digest }: LocatedCall): HeldEntry | undefined {
     const entry = this.#cache.get([digest]) as TimedEntry | undefined;
     if (!entry) return;
     // More time left than it could have been given means that the clock was set back.
@@ -37,8 +37,8 @@ export class MemoryTier {
   }
 
   /** Takes a run's value in place of any older one. The cache's callbacks must not fail the call. */
-  remember(run: Run, known: Known | undefined): void {
-    const { digest, args } = run.request;
+  remember(run: PersistedRun, known: Known | undefined): void {
+    const { digest, args } = run.located;
     const until = known && !run.isInvalidated ? Math.min(known.freshUntil, known.knownAt + this.#maxAge) : 0;
     const entry: TimedEntry = { value: known?.value, args, until, changes: run.trace?.changes };
     try {
@@ -49,8 +49,8 @@ export class MemoryTier {
     }
   }
 
-  forget(request?: Request): void {
-    if (request) this.#cache.delete([request.digest], 'deleted');
+  forget(located?: LocatedCall): void {
+    if (located) this.#cache.delete([located.digest], 'deleted');
     else this.#cache.clear();
   }
 }

@@ -4,8 +4,8 @@ import { failure, ignore } from '../faults/errors';
 import { within } from '../faults/within';
 import type { Settings } from '../settings';
 import { Channel } from '../streams/channel';
-import type { Source } from '../streams/source';
-import type { Run } from './run';
+import type { ChunkSource } from '../streams/chunk-source';
+import type { PersistedRun } from './persisted-run';
 import { WRITE, type Storing } from './storing';
 
 /** A shorter stream is written in one request, so that thousands of them at once hold nothing open in the store. */
@@ -14,7 +14,7 @@ const HELD_BYTES = 2 ** 16;
 const MAX_UNSENT = 32 * 2 ** 20;
 
 /** A source that stores what is read through it, and ends once that is done. However it ends, so does its run. */
-export class Recording implements Source {
+export class Recording implements ChunkSource {
   readonly shape: Shape;
   readonly response: ResponseHead | undefined;
   /** From the first chunk on. A generator has read nothing until then, and the header tells what it has. */
@@ -27,8 +27,8 @@ export class Recording implements Source {
   #ending: Promise<void> | undefined;
 
   constructor(
-    private readonly run: Run,
-    private readonly source: Source,
+    private readonly run: PersistedRun,
+    private readonly source: ChunkSource,
     private age: Age,
     private readonly storing: Storing,
     private readonly settings: Settings,
@@ -63,7 +63,7 @@ export class Recording implements Source {
     const age = run.trace ? await run.trace.seal(this.age) : this.age;
     if (age) this.age = age;
     if (!age || isHint(age)) return this.#stop();
-    this.#frame = createFramer({ ...age, shape, response, digest: run.request.digest });
+    this.#frame = createFramer({ ...age, shape, response, digest: run.located.digest });
   }
 
   #refuseLateReads(): void {

@@ -3,8 +3,8 @@ import type { Found } from '../entry/reading';
 import { sourceOf } from '../streams/results';
 import type { Answer } from './answer';
 import type { Computing, Environment } from './computing';
-import type { Request } from './request';
-import type { Run } from './run';
+import type { LocatedCall } from './located-call';
+import type { PersistedRun } from './persisted-run';
 
 const MAX_BACKOFFS = 10_000;
 
@@ -17,44 +17,44 @@ export class Replacing {
     private readonly env: Environment,
   ) {}
 
-  judge({ digest }: Request, found: Found): Verdict {
+  judge({ digest }: LocatedCall, found: Found): Verdict {
     return this.env.settings.freshness.judge(found.freshUntil, Date.now(), this.#backoffs.get(digest));
   }
 
   /** Computes, and keeps count of the failures to replace an entry. */
-  async replace(run: Run): Promise<Answer | undefined> {
+  async replace(run: PersistedRun): Promise<Answer | undefined> {
     try {
       const answer = await this.computing.compute(run);
-      if (answer && !answer.isLive) this.#backoffs.delete(run.request.digest);
+      if (answer && !answer.isLive) this.#backoffs.delete(run.located.digest);
       return answer;
     } catch (error) {
-      if (run.replaces) this.#noteFailure(run.request);
+      if (run.replaces) this.#noteFailure(run.located);
       throw error;
     }
   }
 
-  async revalidate({ request, cohort }: Run): Promise<void> {
+  async revalidate({ located, cohort }: PersistedRun): Promise<void> {
     const { runs, settings } = this.env;
-    const other = runs.find(request, (run) => run.isProducing && !run.isOverdue);
+    const other = runs.find(located, (run) => run.isProducing && !run.isOverdue);
     if (other && !other.run.isOutOfDate) return;
     let source;
     try {
       // It is out of the way at once, and its lock is free by the next call.
       if (other) void other.run.stepAside();
-      const answer = await runs.start(request, 'revalidation', (run) => this.replace(run), cohort).answer;
+      const answer = await runs.start(located, 'revalidation', (run) => this.replace(run), cohort).answer;
       const share = answer?.take();
       source = share?.kind === 'stream' ? sourceOf(share.result) : undefined;
       if (!source || !answer?.isLive) return source?.cancel();
       // A stream is stored only as it is read.
       while (await source.next());
-      this.#backoffs.delete(request.digest);
+      this.#backoffs.delete(located.digest);
     } catch (error) {
-      if (source) this.#noteFailure(request);
-      settings.freshness.report(error, request.args);
+      if (source) this.#noteFailure(located);
+      settings.freshness.report(error, located.args);
     }
   }
 
-  #noteFailure({ digest }: Request): void {
+  #noteFailure({ digest }: LocatedCall): void {
     const backoffs = this.#backoffs;
     backoffs.set(digest, backOff(backoffs.get(digest), Date.now()));
     if (backoffs.size > MAX_BACKOFFS) backoffs.delete(backoffs.keys().next().value!);

@@ -4,7 +4,7 @@ import { timeToWrite, within } from '../faults/within';
 import type { Settings } from '../settings';
 import { put } from '../stores/bodies';
 import { LONGEST_TTL, type Body } from '../stores/store';
-import type { Run } from './run';
+import type { PersistedRun } from './persisted-run';
 
 export const WRITE = 'A write to the store';
 
@@ -15,30 +15,30 @@ export type Write = () => Promise<boolean>;
 export class Storing {
   constructor(private readonly settings: Settings) {}
 
-  storeValue(run: Run, payload: Payload, age: Age): Promise<void> {
-    return this.storeWhole(run, createFramer({ ...age, shape: 'value', digest: run.request.digest })(payload), age);
+  storeValue(run: PersistedRun, payload: Payload, age: Age): Promise<void> {
+    return this.storeWhole(run, createFramer({ ...age, shape: 'value', digest: run.located.digest })(payload), age);
   }
 
-  storeHint(run: Run, age: Age): Promise<void> {
+  storeHint(run: PersistedRun, age: Age): Promise<void> {
     return this.storeValue(run, encode(null, undefined), age);
   }
 
-  storeWhole(run: Run, bytes: Buffer, age: Age): Promise<void> {
+  storeWhole(run: PersistedRun, bytes: Buffer, age: Age): Promise<void> {
     return this.commit(run, bytes.length, () => this.send(run, bytes, age));
   }
 
   /** Hands a body to the store. It becomes visible when it ends, which must wait for `commit`. */
-  send(run: Run, body: Body, age: Age): Promise<boolean> {
+  send(run: PersistedRun, body: Body, age: Age): Promise<boolean> {
     const { store, freshness } = this.settings;
     const life = Math.max(1, Math.ceil(endOf(age) + freshness.grace - Date.now()));
-    return put(store, run.request.key, body, {
+    return put(store, run.located.key, body, {
       ttl: life < LONGEST_TTL ? life : undefined,
       term: this.#guardingTerm(run),
     });
   }
 
   /** Makes an entry visible, unless it is invalidated before. If that happens meanwhile, it is taken back. */
-  async commit(run: Run, bytes: number, write: Write): Promise<void> {
+  async commit(run: PersistedRun, bytes: number, write: Write): Promise<void> {
     const isGuarded = this.#guardingTerm(run) !== undefined;
     const isStored =
       (isGuarded || (await this.#mayWriteUnguarded(run))) &&
@@ -47,26 +47,26 @@ export class Storing {
   }
 
   /** For a result that is not stored. */
-  async dropOlder(run: Run): Promise<void> {
+  async dropOlder(run: PersistedRun): Promise<void> {
     if (run.replaces && run.outdatesOlder) await this.#remove(run);
   }
 
   /** The term by which the store itself can refuse an outdated write. */
-  #guardingTerm(run: Run): string | undefined {
+  #guardingTerm(run: PersistedRun): string | undefined {
     const { store, locks } = this.settings;
     return store.setIfLocked && locks === store.locks ? run.lease.term : undefined;
   }
 
   /** A run that began while the store was away has no lock, and cannot know what was invalidated meanwhile. */
-  async #mayWriteUnguarded(run: Run): Promise<boolean> {
+  async #mayWriteUnguarded(run: PersistedRun): Promise<boolean> {
     if (this.settings.locks && run.lease.term === undefined && run.attempts.hasMissedRead) return false;
     return !run.isInvalidated && run.lease.isUnbroken();
   }
 
-  async #land(run: Run, bytes: number, write: Write, isGuarded: boolean): Promise<boolean> {
+  async #land(run: PersistedRun, bytes: number, write: Write, isGuarded: boolean): Promise<boolean> {
     const { store, storeTimeout } = this.settings;
     // A write that lands after its timeout may land after an invalidation too, so it is taken back.
-    const takeBack = (isTaken: boolean) => isTaken && store.delete(run.request.key);
+    const takeBack = (isTaken: boolean) => isTaken && store.delete(run.located.key);
     const isTaken = await run.attempts.make('write', async () =>
       run.isInvalidated ? undefined : within(timeToWrite(storeTimeout, bytes), WRITE, write(), takeBack),
     );
@@ -77,9 +77,9 @@ export class Storing {
     return true;
   }
 
-  #remove(run: Run): Promise<void> {
+  #remove(run: PersistedRun): Promise<void> {
     const { store, storeTimeout } = this.settings;
-    const remove = () => within(storeTimeout, WRITE, store.delete(run.request.key));
+    const remove = () => within(storeTimeout, WRITE, store.delete(run.located.key));
     return run.attempts.make('write', remove, run.purpose === 'refresh' ? 'always' : 'usual');
   }
 }

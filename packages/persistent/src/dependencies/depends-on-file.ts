@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { check, type Rule } from '@memokit/core';
-import { currentFrame, expireAt, link, type Node, type Source } from '@memokit/group';
+import { currentFrame, expireAt, link, originOf, type Node, type Source } from '@memokit/group';
 import { addDeadline, clocks } from './clocks';
 import { isSurelyUnchanged, stateOf, type FileState } from './file-states';
 import { refuseOutsider } from './outsiders';
@@ -36,7 +36,7 @@ function renewWhileUnchanged(look: Node, path: string, state: FileState): void {
     return true;
   }
   const updater = { isLive, update: () => false };
-  look.owner.updater = { deref: () => updater };
+  originOf(look).updater = { deref: () => updater };
 }
 
 const aPath: Rule = {

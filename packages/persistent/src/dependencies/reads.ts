@@ -1,4 +1,4 @@
-import { CLEAN, DIRTY, isNode, isTag, type Link, type Node, type Tags } from '@memokit/group';
+import { CLEAN, DIRTY, isNode, isTag, originOf, type Link, type Node, type Tags } from '@memokit/group';
 import { failure } from '../faults/errors';
 import { clocks } from './clocks';
 import { isFile, type FileSource } from './depends-on-file';
@@ -86,7 +86,7 @@ export class Reads {
       const { clock, at, life } = deadline;
       if (clock === recheck || this.#deadlines.has(deadline)) continue;
       const left = at - clock.now();
-      const hasSlid = left <= 0 && node.owner.updater?.deref()?.isLive(node);
+      const hasSlid = left <= 0 && originOf(node).updater?.deref()?.isLive(node);
       this.#deadlines.set(deadline, clock === expiry ? at : Date.now() + (hasSlid ? life : left));
     }
   }

@@ -16,7 +16,7 @@ import {
   type Frame,
   type Node,
 } from '@memokit/group';
-import type { Request } from '../call/request';
+import type { LocatedCall } from '../call/located-call';
 import { endOf, isVouchedFor, type Age } from '../entry/entry-format';
 import type { Found } from '../entry/reading';
 import type { Attempts } from '../faults/attempts';
@@ -48,12 +48,12 @@ export class Trace {
   constructor(
     private readonly tracking: Tracking,
     private readonly settings: Settings,
-    private readonly request: Request,
+    private readonly located: LocatedCall,
     private readonly attempts: Attempts,
     caller: Frame | undefined,
   ) {
-    this.#node = createNode(tracking.owner);
-    this.#frame = begin(this.#node, caller, undefined, [request.digest]);
+    this.#node = createNode(tracking.origin);
+    this.#frame = begin(this.#node, caller, undefined, [located.digest]);
     this.#calledAt = this.#node.startedAt;
     suspend(this.#frame);
   }
@@ -67,7 +67,7 @@ export class Trace {
   restart(): void {
     this.#node.onRead = this.#computation = this.#vouchedAt = undefined;
     restart(this.#node);
-    for (const tag of this.tracking.tagsOfEntry(this.request)) this.tracking.scope.tags.addTo(this.#node, tag);
+    for (const tag of this.tracking.tagsOfEntry(this.located)) this.tracking.scope.tags.addTo(this.#node, tag);
   }
 
   /** Whether a stored entry is still right. Then the result depends on all that the entry does. */
@@ -133,17 +133,17 @@ export class Trace {
     this.expireAt(age ? endOf(age) : -Infinity);
     this.#recheckAfter(Date.now());
     if (!age || !tags) return;
-    const names: readonly string[] = atOnce('tags', tags(value, [...this.request.args]));
+    const names: readonly string[] = atOnce('tags', tags(value, [...this.located.args]));
     check('tags()', names, aListOfTexts);
     for (const name of names) this.tracking.scope.tags.addTo(this.#node, userTag(name));
   }
 
   /** Adds what the result depends on to its age, unless it is not to be stored. */
   async seal(age: Age): Promise<Age | undefined> {
-    const { tracking, settings, request } = this;
+    const { tracking, settings, located } = this;
     this.isWorthRepeating = false;
     const reads = this.#noteUnfinished();
-    const obstacle = reads?.obstacleFor(tracking.owner.name);
+    const obstacle = reads?.obstacleFor(tracking.origin.name);
     if (obstacle) this.attempts.report(obstacle);
     if (!reads || obstacle || reads.hasOutdatedResult || this.#node.state === DIRTY) return;
     const expiresAt = reads.expiresAt();
@@ -157,7 +157,7 @@ export class Trace {
     this.#vouchedAt = isVouchedFor([...findings.tags]) ? askedAt : -Infinity;
     this.#sealed = { size: reads.size, expiresAt };
     this.#likelyTags = [...findings.tags.keys()];
-    const files = Array.from(findings.files, ([path, state]) => tracking.storedFile(path, state, request));
+    const files = Array.from(findings.files, ([path, state]) => tracking.storedFile(path, state, located));
     const until = expiresAt < Infinity && { expiresAt };
     return { ...age, dependencies: { follows: settings.follows!, tags: [...findings.tags], files, ...until } };
   }
@@ -166,7 +166,7 @@ export class Trace {
   get hasGrown(): boolean {
     const reads = this.#noteUnfinished()!;
     const { size, expiresAt } = this.#sealed!;
-    const isStorable = !reads.hasOutdatedResult && !reads.obstacleFor(this.tracking.owner.name);
+    const isStorable = !reads.hasOutdatedResult && !reads.obstacleFor(this.tracking.origin.name);
     return !isStorable || reads.size > size || reads.expiresAt() < expiresAt;
   }
 

@@ -1,6 +1,6 @@
 import { isAbsolute, relative, resolve, sep } from 'node:path';
-import { invalidateEverywhere, type Owner, type TagScope } from '@memokit/group';
-import type { Request } from '../call/request';
+import { invalidateEverywhere, type Origin, type TagScope } from '@memokit/group';
+import type { LocatedCall } from '../call/located-call';
 import { isVouchedFor, type Dependencies, type StoredFile } from '../entry/entry-format';
 import type { Names } from '../entry/location';
 import { findProject } from '../naming/project';
@@ -24,7 +24,7 @@ const withoutVersion = (names: Names) => JSON.stringify(names.slice(0, -1));
 
 /** What a function with tags or a group needs for all of its runs. */
 export class Tracking {
-  readonly owner: Owner;
+  readonly origin: Origin;
   readonly generations: Generations;
   readonly scope: TagScope;
   readonly isMember: boolean;
@@ -34,7 +34,7 @@ export class Tracking {
   readonly #root: string;
 
   constructor({ names, generations, group }: Settings) {
-    this.owner = { name: names[2], loose: new Set() };
+    this.origin = { name: names[2], loose: new Set() };
     this.generations = generations;
     this.scope = group ?? generations.scope;
     this.isMember = !!group;
@@ -46,13 +46,13 @@ export class Tracking {
   }
 
   /** The tags by which its controls reach those who have read an entry. */
-  tagsOfEntry(request: Request): string[] {
-    return this.isMember ? [this.#functionTag, entryTag(request)] : [];
+  tagsOfEntry(located: LocatedCall): string[] {
+    return this.isMember ? [this.#functionTag, entryTag(located)] : [];
   }
 
   /** Outdates what has read one entry, or any. */
-  async invalidateReaders(request?: Request): Promise<void> {
-    if (this.isMember) await invalidateEverywhere(request ? entryTag(request) : this.#functionTag, this.scope);
+  async invalidateReaders(located?: LocatedCall): Promise<void> {
+    if (this.isMember) await invalidateEverywhere(located ? entryTag(located) : this.#functionTag, this.scope);
   }
 
   /** If nothing that an entry depends on has changed: its files, by path, as they are now. */
@@ -77,7 +77,7 @@ export class Tracking {
   }
 
   /** A path in the project is relative, so that another checkout hits. Not if the call has named this very checkout. */
-  storedFile(path: string, { content, stamp, isSettled }: FileState, { keyText }: Request): StoredFile {
+  storedFile(path: string, { content, stamp, isSettled }: FileState, { keyText }: LocatedCall): StoredFile {
     const inner = relative(this.#root, path);
     const isInside = !isAbsolute(inner) && inner.split(sep)[0] !== '..';
     const isNamed = [this.#root, encodeURI(this.#root)].some((root) =>
@@ -87,6 +87,6 @@ export class Tracking {
   }
 }
 
-const entryTag = ({ digest }: Request) => `entry:${digest}`;
+const entryTag = ({ digest }: LocatedCall) => `entry:${digest}`;
 
 const stateIn = ({ content, stamp }: StoredFile) => (stamp ? { content, stamp, isSettled: true } : undefined);

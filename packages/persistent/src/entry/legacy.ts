@@ -3,13 +3,13 @@ import { stableKey } from '@memokit/keys';
 import { ByteReader } from './byte-reader';
 import { hexOf } from './hash';
 import type { Reading } from './reading';
-import type { Request } from '../call/request';
+import type { LocatedCall } from '../call/located-call';
 import type { Settings } from '../settings';
 import type { Body } from '../stores/store';
 import { within } from '../faults/within';
 
 /** Its keys confuse whatever is not JSON data with something that is, so such calls are computed anew. */
-function jsonKeyOf({ args }: Request): string | undefined {
+function jsonKeyOf({ args }: LocatedCall): string | undefined {
   try {
     const text = stableKey(...args);
     JSON.parse(text);
@@ -53,25 +53,25 @@ export function createLegacy(
     ...names.slice(2),
   ];
   const prefixes = new Set([names, unnamed].map((parts) => ['persistent-memoize', ...parts, ''].join('/')));
-  const retiredKeyOf = (request?: Request) => (request ? `${request.key}.retired` : `${namespace.prefix}retired`);
+  const retiredKeyOf = (located?: LocatedCall) => (located ? `${located.key}.retired` : `${namespace.prefix}retired`);
 
-  const isRetired = async (request: Request) =>
-    (await reading.exists(retiredKeyOf(request))) || reading.exists(retiredKeyOf());
+  const isRetired = async (located: LocatedCall) =>
+    (await reading.exists(retiredKeyOf(located))) || reading.exists(retiredKeyOf());
 
   return {
     isRetired,
 
-    async read(request: Request) {
-      const text = jsonKeyOf(request);
+    async read(located: LocatedCall) {
+      const text = jsonKeyOf(located);
       for (const prefix of text ? prefixes : []) {
         const body = await reading.get(prefix + hexOf('sha1', text!));
         const entry = body && (await parse(body, timeout));
-        if (entry) return (await isRetired(request)) ? undefined : entry;
+        if (entry) return (await isRetired(located)) ? undefined : entry;
       }
     },
 
     /** Old entries stay in place, so a mark must keep one that is invalidated, or all, from coming back. */
-    retire: (request?: Request) =>
-      within(timeout, 'A write to the store', store.set(retiredKeyOf(request), Buffer.from('1'))),
+    retire: (located?: LocatedCall) =>
+      within(timeout, 'A write to the store', store.set(retiredKeyOf(located), Buffer.from('1'))),
   };
 }

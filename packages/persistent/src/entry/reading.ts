@@ -4,7 +4,7 @@ import type { Settings } from '../settings';
 import { discard } from '../stores/bodies';
 import { JointReads, readOne } from '../stores/joint-reads';
 import type { Body } from '../stores/store';
-import type { Source } from '../streams/source';
+import type { ChunkSource } from '../streams/chunk-source';
 import { decode, decodeChunk } from './codec';
 import { endOf, isHint, type Age, type Dependencies } from './entry-format';
 import { damaged, EntryReader } from './entry-reader';
@@ -30,7 +30,7 @@ interface FoundValue extends Terms {
 
 interface FoundStream extends Terms {
   /** It must be read to its end, or cancelled. */
-  readonly source: Source;
+  readonly source: ChunkSource;
 }
 
 /** A stored result. */
@@ -90,7 +90,7 @@ export class Reading {
     return until < Infinity && createdAt > Date.now() + MAX_SKEW ? -Infinity : until;
   }
 
-  #sourceOf(entry: EntryReader, key: string): Source {
+  #sourceOf(entry: EntryReader, key: string): ChunkSource {
     const { store, storeTimeout, codec } = this.settings;
     const ahead = entry.ahead.splice(0).reverse();
     return {

@@ -1,7 +1,7 @@
 import { isUint8Array } from 'node:util/types';
 import { isObject } from '@memokit/core';
 import { decodeChunk, encodeChunk, type Chunk, type Codec } from '../entry/codec';
-import type { Source } from './source';
+import type { ChunkSource } from './chunk-source';
 import { holding, Spool } from './spool';
 
 /** The most that is kept in memory for readers who are behind, or yet to come. */
@@ -28,7 +28,7 @@ export class Broadcast {
   #outcome: { error: unknown } | 'ended' | undefined;
 
   constructor(
-    private readonly source: Source,
+    private readonly source: ChunkSource,
     private readonly codec: Codec | undefined,
   ) {}
 
@@ -43,7 +43,7 @@ export class Broadcast {
   }
 
   /** A source of the caller's own, or `undefined` if the beginning is gone. */
-  open(): Source | undefined {
+  open(): ChunkSource | undefined {
     if (!this.#start) return;
     const reader = { at: this.#start };
     this.#readers.add(reader);

@@ -1,6 +1,6 @@
 import { isPlainObject } from '@memokit/keys';
 import { ignore } from '../faults/errors';
-import type { Source } from './source';
+import type { ChunkSource } from './chunk-source';
 
 const ITERATOR_METHODS = ['constructor', 'next', 'return', 'throw'];
 
@@ -25,7 +25,7 @@ export function isBareIterable(result: object): result is AsyncIterable<unknown>
 
 const isRoot = (prototype: object) => Object.getPrototypeOf(prototype) === null;
 
-export function sourceOfIterable(iterable: AsyncIterable<unknown>): Source {
+export function sourceOfIterable(iterable: AsyncIterable<unknown>): ChunkSource {
   const iterator = iterable[Symbol.asyncIterator]();
   let isDone = false;
   return {
@@ -40,7 +40,7 @@ export function sourceOfIterable(iterable: AsyncIterable<unknown>): Source {
   };
 }
 
-async function* generate(source: Source): AsyncGenerator<unknown, unknown> {
+async function* generate(source: ChunkSource): AsyncGenerator<unknown, unknown> {
   let returned;
   try {
     for (let chunk; (chunk = await source.next());) {
@@ -53,7 +53,7 @@ async function* generate(source: Source): AsyncGenerator<unknown, unknown> {
   }
 }
 
-export function generatorOf(source: Source): AsyncGenerator<unknown, unknown> {
+export function generatorOf(source: ChunkSource): AsyncGenerator<unknown, unknown> {
   const generator = generate(source);
   const finish = generator.return.bind(generator);
   // A generator that has not begun would skip its `finally`, and one that waits for a chunk would put it off.

@@ -2,14 +2,14 @@ import { Readable } from 'node:stream';
 import { hasMethods } from '@memokit/core';
 import type { Shape } from '../entry/entry-format';
 import { ignore } from '../faults/errors';
-import { chunkOf, type Source } from './source';
+import { chunkOf, type ChunkSource } from './chunk-source';
 
 type Given = Readable & { _readableState?: { objectMode?: boolean } };
 
 export const isNodeStream = (result: unknown): result is Given => hasMethods(result, 'pipe', 'on');
 
 /** A stream that someone else reads, or has read, cannot be given whole. Such is got's response. */
-export function sourceOfNodeStream(given: Given): Source | undefined {
+export function sourceOfNodeStream(given: Given): ChunkSource | undefined {
   if (given.readable !== true || given.readableDidRead || given.readableFlowing) return;
   const objectMode = given._readableState?.objectMode;
   const stream = Symbol.asyncIterator in given ? given : new Readable({ objectMode }).wrap(given);
@@ -23,7 +23,7 @@ export function sourceOfNodeStream(given: Given): Source | undefined {
   };
 }
 
-export function nodeStreamOf(source: Source): Readable {
+export function nodeStreamOf(source: ChunkSource): Readable {
   const { shape } = source;
   const encoding = shape === 'objects' || shape === 'buffers' ? undefined : (shape as BufferEncoding);
   return new Readable({

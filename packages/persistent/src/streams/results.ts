@@ -1,11 +1,11 @@
-// Results that come in chunks, to and from a `Source`.
+// Results that come in chunks, to and from a `ChunkSource`.
 import { generatorOf, isBareIterable, sourceOfIterable } from './iterables';
 import { isNodeStream, nodeStreamOf, sourceOfNodeStream } from './node-streams';
-import type { Source } from './source';
+import type { ChunkSource } from './chunk-source';
 import { isResponse, isWebStream, responseOf, sourceOfResponse, sourceOfWebStream, webStreamOf } from './web-streams';
 
 /** A function's result as a source, if it comes in chunks and can be made again from them. Any other is not touched. */
-export function sourceOf(result: unknown): Source | undefined {
+export function sourceOf(result: unknown): ChunkSource | undefined {
   if (typeof result !== 'object' || result === null) return;
   if (isResponse(result)) return sourceOfResponse(result);
   if (isWebStream(result)) return sourceOfWebStream(result);
@@ -14,7 +14,7 @@ export function sourceOf(result: unknown): Source | undefined {
 }
 
 /** A result of the source's kind, that reads from it on demand. */
-export function resultOf(source: Source): object {
+export function resultOf(source: ChunkSource): object {
   const { shape, response } = source;
   if (response && !response.hasBody) return responseOf(response, null);
   if (response) return responseOf(response, cancelledWith(webStreamOf(source), source));
@@ -22,10 +22,10 @@ export function resultOf(source: Source): object {
   return cancelledWith(open(source), source);
 }
 
-let finalizer: FinalizationRegistry<Source> | undefined;
+let finalizer: FinalizationRegistry<ChunkSource> | undefined;
 
 /** If its caller drops a stream, the source is cancelled with it. */
-function cancelledWith<T extends object>(stream: T, source: Source): T {
+function cancelledWith<T extends object>(stream: T, source: ChunkSource): T {
   (finalizer ??= new FinalizationRegistry((dropped) => dropped.cancel())).register(stream, source);
   return stream;
 }

@@ -2,17 +2,17 @@ import { hasMethods } from '@memokit/core';
 import { tagOf } from '@memokit/keys';
 import type { ResponseHead } from '../entry/entry-format';
 import { ignore } from '../faults/errors';
-import { chunkOf, type Source } from './source';
+import { chunkOf, type ChunkSource } from './chunk-source';
 
 export const isWebStream = (result: unknown): result is ReadableStream => hasMethods(result, 'getReader');
 
-export function sourceOfWebStream(stream: ReadableStream): Source | undefined {
+export function sourceOfWebStream(stream: ReadableStream): ChunkSource | undefined {
   if (stream.locked) return;
   const reader = stream.getReader();
   return { shape: 'web', next: () => reader.read().then(chunkOf), cancel: () => void reader.cancel().catch(ignore) };
 }
 
-export function webStreamOf(source: Source): ReadableStream {
+export function webStreamOf(source: ChunkSource): ReadableStream {
   const pull = async (controller: ReadableStreamDefaultController) => {
     const chunk = await source.next();
     if (chunk) controller.enqueue(chunk.value);
@@ -23,10 +23,10 @@ export function webStreamOf(source: Source): ReadableStream {
 
 export const isResponse = (result: unknown): result is Response => tagOf(result) === 'Response';
 
-const NO_BODY: Source = { shape: 'response', next: async () => undefined, cancel: ignore };
+const NO_BODY: ChunkSource = { shape: 'response', next: async () => undefined, cancel: ignore };
 
 /** A response of `fetch`, or like one, whose body nobody has touched. */
-export function sourceOfResponse(given: Response): Source | undefined {
+export function sourceOfResponse(given: Response): ChunkSource | undefined {
   const { status, statusText, url, redirected, type, body } = given;
   const isPlain = given.constructor.name === 'Response' && status >= 200 && status <= 599;
   if (!isPlain || given.bodyUsed || (body && !isWebStream(body))) return;

@@ -6,7 +6,7 @@ import { slotOf } from './slots';
 const AS_BUFFERS = { typeMapping: { 36: Buffer } };
 const IS_READ_ONLY = false;
 
-type Request = [words: Argument[], options: typeof AS_BUFFERS];
+type CommandArgs = [words: Argument[], options: typeof AS_BUFFERS];
 
 interface Prefixed {
   /** The only place where a pool, a cluster and a sentinel show their `keyPrefix`. */
@@ -16,11 +16,11 @@ interface Prefixed {
 
 interface Single extends Prefixed {
   isReady?: boolean;
-  sendCommand(...request: Request): Promise<unknown>;
+  sendCommand(...command: CommandArgs): Promise<unknown>;
 }
 
 interface Sentinel extends Prefixed {
-  sendCommand(isReadOnly: boolean, ...request: Request): Promise<unknown>;
+  sendCommand(isReadOnly: boolean, ...command: CommandArgs): Promise<unknown>;
 }
 
 interface Node {
@@ -34,7 +34,7 @@ interface Cluster extends Prefixed {
   masters: Node[];
   slots: ({ master: Node } | undefined)[];
   nodeClient(node: Node): Single | Promise<Single>;
-  sendCommand(firstKey: string, isReadOnly: boolean, ...request: Request): Promise<unknown>;
+  sendCommand(firstKey: string, isReadOnly: boolean, ...command: CommandArgs): Promise<unknown>;
 }
 
 type Client = Single | Sentinel | Cluster;

@@ -3,19 +3,19 @@ import type { Tracking } from '../dependencies/tracking';
 import type { Settings } from '../settings';
 import type { Answer } from './answer';
 import { createCohorts } from './cohorts';
-import type { Request } from './request';
-import { Run, type Purpose } from './run';
+import type { LocatedCall } from './located-call';
+import { PersistedRun, type Purpose } from './persisted-run';
 
 /** A run, and what it will give its callers. A revalidation gives nothing if another process is at it. */
 export interface Started {
-  readonly run: Run;
+  readonly run: PersistedRun;
   readonly answer: Promise<Answer | undefined>;
 }
 
 /** The runs of one function that are under way in this process, for callers to join and invalidations to reach. */
-export class Runs {
+export class PersistedRuns {
   /** By digest, oldest first. */
-  readonly #byKey = new Map<string, Map<Run, Started>>();
+  readonly #byKey = new Map<string, Map<PersistedRun, Started>>();
   readonly #cohortOfNow = createCohorts();
 
   constructor(
@@ -25,14 +25,14 @@ export class Runs {
 
   /** A run that another has caused is in that one's `cohort`. */
   start(
-    request: Request,
+    located: LocatedCall,
     purpose: Purpose,
-    work: (run: Run) => Promise<Answer | undefined>,
+    work: (run: PersistedRun) => Promise<Answer | undefined>,
     cohort = this.#cohortOfNow(),
   ): Started {
-    const { digest } = request;
-    const ofKey = this.#byKey.get(digest) ?? new Map<Run, Started>();
-    const run: Run = new Run(request, purpose, cohort, this.settings, this.tracking, () => {
+    const { digest } = located;
+    const ofKey = this.#byKey.get(digest) ?? new Map<PersistedRun, Started>();
+    const run: PersistedRun = new PersistedRun(located, purpose, cohort, this.settings, this.tracking, () => {
       if (ofKey.delete(run) && ofKey.size === 0) this.#byKey.delete(digest);
     });
     if (purpose === 'revalidation') {
@@ -44,30 +44,30 @@ export class Runs {
     return started;
   }
 
-  /** The newest run for a request that passes `test`. */
-  find({ digest }: Request, test: (run: Run) => boolean): Started | undefined {
+  /** The newest run for a call that passes `test`. */
+  find({ digest }: LocatedCall, test: (run: PersistedRun) => boolean): Started | undefined {
     let found;
     for (const started of this.#byKey.get(digest)?.values() ?? []) if (test(started.run)) found = started;
     return found;
   }
 
-  /** Invalidates the runs for one request, or all, and waits for the writes that can no longer be stopped. */
-  async invalidate(request?: Request): Promise<void> {
-    const keys = request ? [this.#byKey.get(request.digest)] : [...this.#byKey.values()];
+  /** Invalidates the runs for one call, or all, and waits for the writes that can no longer be stopped. */
+  async invalidate(located?: LocatedCall): Promise<void> {
+    const keys = located ? [this.#byKey.get(located.digest)] : [...this.#byKey.values()];
     await Promise.all(keys.flatMap((ofKey) => Array.from(ofKey?.keys() ?? [], (run) => run.invalidate())));
   }
 
   /** A run has a new result, so what others are reading is older. */
-  outdateReads({ digest }: Request): void {
+  outdateReads({ digest }: LocatedCall): void {
     for (const run of this.#byKey.get(digest)?.keys() ?? []) {
       if (run.state === 'reading' || run.state === 'locking') void run.invalidate();
     }
   }
 
   /** A run has dealt with the older entry, so one that began before it must not remove what is there now. */
-  supersedeEarlier(later: Run): void {
+  supersedeEarlier(later: PersistedRun): void {
     if (later.isInvalidated) return;
-    for (const run of this.#byKey.get(later.request.digest)?.keys() ?? []) {
+    for (const run of this.#byKey.get(later.located.digest)?.keys() ?? []) {
       if (run === later) return;
       run.isSuperseded = true;
       if (run.isOverdue) run.abandon();
@@ -76,7 +76,10 @@ export class Runs {
 }
 
 /** A run that gives a live stream ends with that. Any other ends before its callers hear. */
-async function seeToTheEnd(run: Run, work: (run: Run) => Promise<Answer | undefined>): Promise<Answer | undefined> {
+async function seeToTheEnd(
+  run: PersistedRun,
+  work: (run: PersistedRun) => Promise<Answer | undefined>,
+): Promise<Answer | undefined> {
   let answer;
   try {
     return (answer = await work(run));

@@ -2,7 +2,7 @@ import type { Chunk } from '../entry/codec';
 import type { ResponseHead, Shape } from '../entry/entry-format';
 
 /** The one form of every result that comes in chunks: a Node or web stream, an async iterable, a `Response`. */
-export interface Source {
+export interface ChunkSource {
   readonly shape: Shape;
   readonly response?: ResponseHead | undefined;
   /** The next chunk, or `undefined` at the end. Not called again before it has settled. */

@@ -5,7 +5,7 @@ import { Attempts } from '../faults/attempts';
 import type { Settings } from '../settings';
 import type { Cohort } from './cohorts';
 import { Lease } from './lease';
-import type { Request } from './request';
+import type { LocatedCall } from './located-call';
 
 /** A call takes what another process has stored meanwhile, a refresh does not, and a revalidation does not wait. */
 export type Purpose = 'call' | 'refresh' | 'revalidation';
@@ -18,8 +18,8 @@ export type Purpose = 'call' | 'refresh' | 'revalidation';
  */
 type State = 'new' | 'reading' | 'locking' | 'computing' | 'streaming' | 'storing' | 'invalidated' | 'ended';
 
-/** One request's way from its first read until its result is stored or given up. */
-export class Run {
+/** One call's way from its first read until its result is stored or given up. */
+export class PersistedRun {
   readonly attempts: Attempts;
   /** With tags or a group. */
   readonly trace: Trace | undefined;
@@ -47,18 +47,18 @@ export class Run {
   #write: Promise<unknown> | undefined;
 
   constructor(
-    readonly request: Request,
+    readonly located: LocatedCall,
     readonly purpose: Purpose,
     readonly cohort: Cohort,
     private readonly settings: Settings,
     private readonly tracking: Tracking | undefined,
     private readonly onEnd: () => void,
   ) {
-    this.attempts = new Attempts(settings, request.args, purpose === 'refresh');
+    this.attempts = new Attempts(settings, located.args, purpose === 'refresh');
     this.replaces = purpose !== 'call';
     this.lockWait = settings.lockWait;
-    const caller = purpose === 'revalidation' ? undefined : request.caller;
-    this.trace = tracking && new Trace(tracking, settings, request, this.attempts, caller);
+    const caller = purpose === 'revalidation' ? undefined : located.caller;
+    this.trace = tracking && new Trace(tracking, settings, located, this.attempts, caller);
     cohort.enter();
   }
 
@@ -92,7 +92,7 @@ export class Run {
   }
 
   get lease(): Lease {
-    return (this.#lease ??= new Lease(this.request.key, this.attempts, this.settings, () => this.invalidate()));
+    return (this.#lease ??= new Lease(this.located.key, this.attempts, this.settings, () => this.invalidate()));
   }
 
   /** It has reached the function, or will not soon, so its cohort need not wait for it. */
@@ -180,7 +180,7 @@ export class Run {
     this.#withdraw();
     await this.#lease?.release();
     if (this.purpose === 'refresh') {
-      await this.tracking?.invalidateReaders(this.request).catch((error: unknown) => this.attempts.report(error));
+      await this.tracking?.invalidateReaders(this.located).catch((error: unknown) => this.attempts.report(error));
     }
     this.stopKeepingAlive();
   }

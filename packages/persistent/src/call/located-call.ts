@@ -8,7 +8,7 @@ import type { Settings } from '../settings';
 const CHANGED = 'ERR_MEMOKIT_ARGUMENT_CHANGED';
 
 /** A call, and where its entry lives. */
-export interface Request extends Location {
+export interface LocatedCall extends Location {
   readonly self: unknown;
   readonly args: Args;
   readonly keyText: string;
@@ -16,7 +16,7 @@ export interface Request extends Location {
   readonly caller: Frame | undefined;
 }
 
-export function requestOf({ key, namespace, group }: Settings, self: unknown, args: Args): Request {
+export function locateCall({ key, namespace, group }: Settings, self: unknown, args: Args): LocatedCall {
   const keyText = key ? stableKey(key.apply(self, args as unknown[])) : stableKey(...args);
   const location = namespace.locate(keyText);
   return { key: location.key, digest: location.digest, keyText, self, args, caller: group && currentFrame() };
@@ -26,7 +26,7 @@ export function requestOf({ key, namespace, group }: Settings, self: unknown, ar
  * The arguments as they were at the call. The function runs only after the store has answered, and its caller
  * may have changed them since, as a loop that reuses an options object does.
  */
-export function argumentsOf({ key }: Settings, { args, keyText }: Request): unknown[] {
+export function argumentsOf({ key }: Settings, { args, keyText }: LocatedCall): unknown[] {
   if (key || stableKey(...args) === keyText) return args as unknown[];
   try {
     return JSON.parse(keyText) as unknown[];

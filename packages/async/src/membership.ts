@@ -1,0 +1,52 @@
+// What `memoizeAsync` asks of a group. The group layer implements it, so a function outside a group pays nothing.
+import type { SlottedCache } from '@memokit/caches';
+import type { Args, Callable, Clock, Guard, HeldEntry, Joinable, Watcher } from '@memokit/core';
+import type { Terms } from './entries';
+
+export interface AsyncJoinable extends Joinable {
+  createAsyncMember(fn: Callable, parts: MemberParts): AsyncMember;
+}
+
+/** What an async function gives to the group that it joins. */
+export interface MemberParts {
+  readonly cache: SlottedCache;
+  /** The clock of its deadlines. */
+  readonly clock: Clock;
+  /** Forgets all of its entries. */
+  readonly clear: () => void;
+}
+
+/** An async function's place in a group. */
+export interface AsyncMember extends TrackedEntries, Watcher, Guard {
+  /** The cache to use in place of the one that was given. */
+  readonly cache: SlottedCache;
+  /** Begins the run of `entry`. One that `isDetached` is no part of the computation around it. Throws for a cycle. */
+  beginRun(entry: HeldEntry, call: { self: unknown; key: Args; isDetached: boolean }): TrackedRun;
+}
+
+/** What the group knows of a function's stored entries. */
+export interface TrackedEntries {
+  /** Whether nothing that the entry has read so far has changed. If it `mayCompute`, other members may run to tell. */
+  isCurrent(entry: HeldEntry, mayCompute: boolean): boolean;
+  /** Makes the computation under way depend on the entry. Throws for a cycle. */
+  read(entry: HeldEntry): void;
+  /** Tells those who have read the entry that its value is out of date. */
+  outdate(entry: HeldEntry): void;
+}
+
+/** The group's handle on one run. */
+export interface TrackedRun {
+  /** Calls `work`, and counts what it reads for this run. */
+  follow(work: () => unknown): unknown;
+  /** Makes the computation under way depend on this run. Throws for a cycle. */
+  addCaller(): void;
+  /** Gives the result its tags and its deadline, whether or not the cache keeps it. */
+  setTerms(terms: Terms): void;
+  /** The run has a newer value than `old`, which is therefore out of date. */
+  replace(old: HeldEntry): void;
+  /** Outdates the older results that have left the cache: those for `key` or, without one, all. */
+  replaceEvicted(key: Args | undefined): void;
+  /** The run has failed and `old` stands in, so its callers depend on that entry too. */
+  fallBackOn(old: HeldEntry): void;
+  end(hasFailed: boolean): void;
+}

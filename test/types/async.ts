@@ -108,6 +108,18 @@ memoizeAsync(load, { cache: weakCache() }).size();
 memoize(load, { cache: requestCache(weakCache()) }).size();
 memoizeAsync(load, { cache: requestCache(weakCache({ max: 1 })) }).size();
 
+// The type of another library's option is the advice that the compiler prints.
+type Given = NonNullable<Parameters<typeof memoizeAsync>[1]>;
+expectType<'use maxAge' | undefined>()(({} as Given).ttl);
+// @ts-expect-error ttl is maxAge here
+memoizeAsync(load, { ttl: 5 });
+// @ts-expect-error and on the decorator
+memoized({ ttl: 5 });
+// @ts-expect-error a misspelt option
+memoizeAsync(load, { maxage: 5 });
+memoizeAsync(load).size();
+memoizeAsync(load, { cache: lruCache({ max: 1 }) }).size();
+
 async function named(this: { name: string }) {
   return this.name;
 }

@@ -104,7 +104,7 @@ export class AsyncEngine implements Guard {
 
   /** Under `abortable`, takes the caller's signal off the end of `args`. */
   takeSignal(args: unknown[]): AbortSignal | undefined {
-    return this.#settings.abortable ? takeSignal(args, this.#arity) : undefined;
+    return this.#settings.abortable ? takeSignal(args, this.#arity, this.#settings.maxArgs) : undefined;
   }
 
   /** Whether a call would get this entry's promise. Only one who `isShown` a pending promise can wait for it. */

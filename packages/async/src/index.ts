@@ -6,6 +6,16 @@ export { batching, type BatchReads, type Cohort } from './batching/batching';
 export { backOff, Freshness, freshnessRules, type Backoff, type FreshnessOptions, type Verdict } from './freshness';
 export type { Terms } from './entries';
 export type { AsyncJoinable, AsyncMember, MemberParts, TrackedRun } from './membership';
-export { asyncRules, aTimeout, memoizeAsync } from './memoize-async';
+export { asyncAdvice, asyncRules, aTimeout, memoizeAsync } from './memoize-async';
+export { nameOf } from './name-of';
 export { startTimeout, timeoutError } from './timeout';
-export type { AsyncControls, AsyncMemoized, AsyncOptions, AsyncSettings, Promised, Stats, Value } from './types';
+export type {
+  AsyncControls,
+  AsyncMemoized,
+  AsyncOptions,
+  AsyncSettings,
+  ForeignOptions,
+  Promised,
+  Stats,
+  Value,
+} from './types';

@@ -4,6 +4,8 @@ import {
   attachControls,
   check,
   checkEngineOptions,
+  engineAdvice,
+  type Advice,
   type AnyFunction,
   type Rule,
   type Rules,
@@ -27,17 +29,26 @@ export const asyncRules = (): Rules => ({
   now: aFunction,
 });
 
+export const asyncAdvice = (): Advice => ({
+  ...engineAdvice,
+  lifetime: 'maxAge',
+  staleness: 'staleWhileRevalidate',
+  cancellation: 'abortable',
+});
+
+// One signature, as the compiler would report a wrong option once for each overload.
 /** Memoizes async work: one run for concurrent callers, with freshness, cancellation and invalidation. */
-export function memoizeAsync<F extends AnyFunction, Abortable extends boolean = boolean, Context = unknown>(
+export function memoizeAsync<
+  F extends AnyFunction,
+  Abortable extends boolean = boolean,
+  Context = unknown,
+  Uncounted extends boolean = boolean,
+>(
   fn: F,
-  options: GivenOptions<F, Abortable, Context> & { cache: { uncounted: true } },
-): MoreCalls<F, Abortable, Context> & UncountedAsyncMemoized<F>;
-export function memoizeAsync<F extends AnyFunction, Abortable extends boolean = boolean, Context = unknown>(
-  fn: F,
-  options?: GivenOptions<F, Abortable, Context>,
-): MoreCalls<F, Abortable, Context> & AsyncMemoized<F>;
+  options?: GivenOptions<F, Abortable, Context> & { cache?: { uncounted?: Uncounted } },
+): MoreCalls<F, Abortable, Context> & ([Uncounted] extends [true] ? UncountedAsyncMemoized<F> : AsyncMemoized<F>);
 export function memoizeAsync(fn: AnyFunction, options: AsyncSettings = {}): AnyFunction {
-  const settings = checkEngineOptions(options, asyncRules());
+  const settings = checkEngineOptions(options, asyncRules(), asyncAdvice);
   check('fn', fn, aFunction);
   const engine = new AsyncEngine(fn, settings);
   const memoized = engine.createFunction();

@@ -2,6 +2,7 @@ import { hasMethods, type Args, type Call, type Callable } from '@memokit/core';
 import { Admission } from './admission';
 import { keepAlive } from './background';
 import type { Environment } from './environment';
+import { nameOf } from './name-of';
 import { newestRunOf, Run, type AsyncEntry, type RunPlan } from './run';
 import { startTimeout, timeoutError } from './timeout';
 
@@ -101,7 +102,8 @@ export class Runner {
   }
 
   #timeOut(run: Run, timeout: number): void {
-    if (!run.hasEnded) this.#end(run, { kind: 'timeout', error: timeoutError('The call', timeout) });
+    if (run.hasEnded) return;
+    this.#end(run, { kind: 'timeout', error: timeoutError(`The call to ${nameOf(this.fn)}`, timeout) });
   }
 
   /** Every run ends here: first the cache hears, then the callers, and last the function, through its signal. */

@@ -42,6 +42,20 @@ type SignalOptional<F extends AnyFunction, Abortable> = [Abortable] extends [tru
     : Promised<Keyed<F, true>>
   : unknown;
 
+/** Options of other libraries. None is accepted: each has a type that makes the compiler's error say what to use. */
+export interface ForeignOptions<ForLifetime = 'use maxAge', ForBound = 'use cache: lruCache({ max })'> {
+  /** @deprecated Not an option. See `maxAge`. */
+  ttl?: ForLifetime;
+  /** @deprecated Not an option. See `maxAge`. */
+  staleTime?: ForLifetime;
+  /** @deprecated Not an option. A bound belongs to the cache or the store. */
+  max?: ForBound;
+  /** @deprecated Not an option. A bound belongs to the cache or the store. */
+  maxSize?: ForBound;
+  /** @deprecated Not an option. See `key`. */
+  cacheKey?: 'use key';
+}
+
 /** The options of `memoizeAsync`. */
 export interface AsyncOptions<F extends AnyFunction> extends CallOptions<F>, FreshnessOptions<Parameters<F>, Value<F>> {
   /** Where results are kept. Default: `mapCache()`. */
@@ -117,7 +131,8 @@ export type UncountedAsyncMemoized<F extends AnyFunction> = Promised<F> & Omit<A
 export type GivenOptions<F extends AnyFunction, Abortable, Context> = Omit<AsyncOptions<Keyed<F, Abortable>>, 'cache'> &
   Pick<AsyncOptions<F>, 'cache'> & {
     abortable?: Abortable;
-  } & WithContext<Context>;
+  } & WithContext<Context> &
+  ForeignOptions;
 
 /** The ways to call a function that these options add. */
 export type MoreCalls<F extends AnyFunction, Abortable, Context> = SignalOptional<F, Abortable> &

@@ -123,7 +123,10 @@ describe('timeout', () => {
     const f = memoizeAsync(fn, { timeout: 100, abortable: true });
     const call = f();
     jest.advanceTimersByTime(100);
-    await expect(call).rejects.toMatchObject({ name: 'TimeoutError', message: 'The call timed out after 100 ms' });
+    await expect(call).rejects.toMatchObject({
+      name: 'TimeoutError',
+      message: 'The call to fn timed out after 100 ms',
+    });
     runs[0].resolve('late');
     await flush();
     expect([runs[0].args[0].aborted, f.has()]).toEqual([true, false]);

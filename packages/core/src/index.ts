@@ -27,6 +27,7 @@ export * from './engine/engine';
 export * from './engine/membership';
 export * from './engine/result-reuse';
 
+export * from './options/advice';
 export * from './options/answers';
 export * from './options/checks';
 export * from './options/clock';

@@ -1,3 +1,4 @@
+import { nameOf } from '@memokit/async';
 import { ItemColumn, type SlottedCache } from '@memokit/caches';
 import {
   CacheWrapper,
@@ -68,7 +69,7 @@ export abstract class Member implements Watcher {
   protected readonly origin: Origin;
 
   constructor(fn: Callable, cache: SlottedCache) {
-    this.origin = { name: String(fn.name) || 'an anonymous function', loose: new Set() };
+    this.origin = { name: nameOf(fn), loose: new Set() };
     this.cache = new NodeCache(cache, this.nodes, this.origin);
   }
 

@@ -319,6 +319,28 @@ describe('nothing is recomputed until it is asked for', () => {
     end.set(0);
     expect([chain(20), chain.has(10)]).toEqual([19, true]);
   });
+
+  test('wherever the stack overflows in a run, the next call gets the new value', () => {
+    const chains = Array.from({ length: 600 }, () => {
+      const n = group.input(0);
+      const chain = memoize((i) => n.get() + (i === 0 ? 0 : chain(i - 1)), { group });
+      chain(2);
+      n.set(1);
+      return { n, chain };
+    });
+    let tries = 0;
+    let finished = 0;
+    // Each chain is tried at one depth only, so that no later try mends what an overflow has left.
+    function atEachDepth() {
+      orElse(atEachDepth);
+      if (tries < chains.length) orElse(() => (chains[tries++].chain(2), finished++));
+    }
+    atEachDepth();
+    expect(finished).toBeLessThan(tries);
+    expect(new Set(chains.map(({ chain }) => chain(2)))).toEqual(new Set([3]));
+    for (const { n } of chains) n.set(2);
+    expect(new Set(chains.map(({ chain }) => chain(2)))).toEqual(new Set([6]));
+  });
 });
 
 describe('a cycle', () => {

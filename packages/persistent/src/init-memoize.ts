@@ -1,5 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import {
+  adviserFor,
   aFunction,
   aGroup,
   aText,
@@ -30,7 +31,16 @@ import { claimName } from './naming/duplicate-names';
 import { watchThis } from './naming/ignored-this';
 import { owningPackage } from './naming/owning-package';
 import { defaultName, defaultVersion } from './naming/project';
-import { aName, aStore, createSettings, persistRules, timeoutOf, type Backend, type Settings } from './settings';
+import {
+  aName,
+  aStore,
+  createSettings,
+  persistAdvice,
+  persistRules,
+  timeoutOf,
+  type Backend,
+  type Settings,
+} from './settings';
 import { asStore, isBlobStore, type BlobStore } from './stores/blob-store';
 import { fileStore, folderOf } from './stores/files/file-store';
 import type { Store } from './stores/store';
@@ -42,7 +52,8 @@ import type { InitOptions, Persist, TagControl } from './types';
  */
 export function initMemoize(store: Store | BlobStore = fileStore(), options: InitOptions = {}): Persist & TagControl {
   check('store', store, aStore);
-  const shared = checkOptions(options, { name: aName, index: aStore, group: aGroup, ...persistRules() });
+  const advise = adviserFor(persistAdvice);
+  const shared = checkOptions(options, { name: aName, index: aStore, group: aGroup, ...persistRules() }, advise);
   if (options.index && !isBlobStore(store)) refuse('index takes a blob store beside it, not a Store', store);
   const tool = shared.name === undefined || shared.version === undefined ? owningPackage(initMemoize) : undefined;
   const appName = shared.name ?? tool?.name ?? defaultName();
@@ -67,7 +78,7 @@ export function initMemoize(store: Store | BlobStore = fileStore(), options: Ini
   function persist(fn: Callable, name: string, options: InitOptions = {}): unknown {
     check('fn', fn, aFunction);
     check('name', name, aName);
-    const { version = 'latest', ...given } = checkOptions(options, persistRules());
+    const { version = 'latest', ...given } = checkOptions(options, persistRules(), advise);
     const merged = { ...shared, ...given };
     const settings = createSettings(backend, [appName, appVersion, name, version], merged);
     if (!merged.disable) useStore();

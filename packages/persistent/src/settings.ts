@@ -1,5 +1,15 @@
 import { aTimeout, Freshness, freshnessRules } from '@memokit/async';
-import { aBoolean, aDuration, aFunction, aRecipe, hasMethods, type Args, type Rule, type Rules } from '@memokit/core';
+import {
+  aBoolean,
+  aDuration,
+  aFunction,
+  aRecipe,
+  hasMethods,
+  type Advice,
+  type Args,
+  type Rule,
+  type Rules,
+} from '@memokit/core';
 import type { TagScope } from '@memokit/group';
 import type { Generations } from './dependencies/generations';
 import type { Dependencies } from './entry/entry-format';
@@ -42,6 +52,16 @@ export const persistRules = (): Rules => ({
   lockWait: aDuration,
   storeTimeout: aTimeout,
   readLegacy: aBoolean,
+});
+
+export const persistAdvice = (): Advice => ({
+  lifetime: 'maxAge',
+  staleness: 'staleWhileRevalidate',
+  bound: 'fileStore(folder, { maxTotalBytes }), or memory: lruCache({ max })',
+  key: 'key',
+  equality: 'key',
+  argumentCount: 'key',
+  storage: 'initMemoize(store), or memory',
 });
 
 /** What the functions of one `initMemoize` share. */

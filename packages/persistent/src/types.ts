@@ -1,4 +1,4 @@
-import type { FreshnessOptions, Promised, Stats, Value } from '@memokit/async';
+import type { ForeignOptions, FreshnessOptions, Promised, Stats, Value } from '@memokit/async';
 import type { AnyFunction, AnyGroup, Args, CacheRecipe } from '@memokit/core';
 import type { BlobStore } from './stores/blob-store';
 import type { Codec } from './entry/codec';
@@ -87,5 +87,11 @@ export interface PersistentControls<F extends AnyFunction> extends TagControl {
 /** `F`, always returning a promise, with the controls. */
 export type Persisted<F extends AnyFunction> = Promised<F> & PersistentControls<F>;
 
+type ForBound = 'use fileStore(folder, { maxTotalBytes }), or memory: lruCache({ max })';
+
 /** Memoizes `fn` in the store, under a name that no other function has. */
-export type Persist = <F extends AnyFunction>(fn: F, name: string, options?: PersistOptions<F>) => Persisted<F>;
+export type Persist = <F extends AnyFunction>(
+  fn: F,
+  name: string,
+  options?: PersistOptions<F> & ForeignOptions<'use maxAge', ForBound>,
+) => Persisted<F>;

@@ -8,7 +8,6 @@ import {
   Engine,
   hasMethods,
   isObject,
-  namedAs,
   refusal,
   refuse,
   type Args,
@@ -108,7 +107,8 @@ export function asyncMember(fn: Callable, name: Name, settings: AsyncSettings, a
     misuse = refusal(`${asyncOption} takes a member that returns a promise; ${remedy}`, result);
     throw misuse;
   }
-  namedAs(promising, fn);
+  // Errors name the member, even if another decorator has replaced its function.
+  Object.defineProperties(promising, { name: { value: String(name) }, length: { value: fn.length } });
 
   const ownOf = perInstance(name, (context) => new AsyncEngine(promising, { ...settings, context }));
   return {

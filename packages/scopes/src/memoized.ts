@@ -1,8 +1,9 @@
-import { asyncRules, type AsyncOptions, type AsyncSettings } from '@memokit/async';
+import { asyncAdvice, asyncRules, type AsyncOptions, type AsyncSettings, type ForeignOptions } from '@memokit/async';
 import {
   checkEngineOptions,
   isObject,
   refuse,
+  type Advice,
   type AnyFunction,
   type Callable,
   type MemoizeOptions,
@@ -17,16 +18,22 @@ export interface MemoizedDecorator {
   <T>(holder: object, name: string | symbol, descriptor: TypedPropertyDescriptor<T>): TypedPropertyDescriptor<T>;
 }
 
+/** The options are checked before the member is known. */
+const FOR_LIFETIME = 'maxAge if the member returns a promise, or else cache: ttlCache({ maxAge })';
+
+const decoratorAdvice = (): Advice => ({ ...asyncAdvice(), lifetime: FOR_LIFETIME });
+
 /**
  * Gives a method or getter one cache per instance, made on first use and collected with the instance.
  * It takes the options of `memoize` or, on a member that returns a promise, those of `memoizeAsync`.
  */
 export function memoized<F extends AnyFunction = AnyFunction>(
-  options?: Omit<MemoizeOptions<F>, 'context'> | Omit<AsyncOptions<F>, 'context'>,
+  options?: (Omit<MemoizeOptions<F>, 'context'> | Omit<AsyncOptions<F>, 'context'>) &
+    ForeignOptions<`use ${typeof FOR_LIFETIME}`>,
 ): MemoizedDecorator;
 export function memoized(options: AsyncSettings = {}, ...more: unknown[]): unknown {
   if (more.length > 0) refuse('memoized takes its parentheses, as in @memoized()', options);
-  const settings = checkEngineOptions(options, asyncRules());
+  const settings = checkEngineOptions(options, asyncRules(), decoratorAdvice);
   if (options.context !== undefined) {
     refuse('context is not an option of @memoized(), which uses the instance', options.context);
   }

@@ -132,6 +132,22 @@ describe.each([
     expect(classWith('@memoized() @marked a() {}', { marked }).prototype.a[ROLE]).toBe('admin');
   });
 
+  test('an abortable method gets its signal in a loop', async () => {
+    const subject = new (classWith(
+      '@memoized({ abortable: true, maxArgs: 1 }) async a(id, signal) { return signal; }',
+    ))();
+    expect(await ['x'].map(subject.a, subject)[0]).toBeInstanceOf(AbortSignal);
+  });
+
+  test('a timeout names the method, though a decorator below has replaced it', async () => {
+    const hanging = (_, __, descriptor) => {
+      const hang = () => new Promise(() => {});
+      return descriptor ? { ...descriptor, value: hang } : hang;
+    };
+    const subject = new (classWith('@memoized({ timeout: 1 }) @hanging load() {}', { hanging }))();
+    await expect(subject.load()).rejects.toThrow('The call to load timed out after 1 ms');
+  });
+
   test('mistakes are named', () => {
     expect(() => classWith('@memoized a() {}')).toThrow(/takes its parentheses/);
     expect(() => classWith('@memoized() a = 1;')).toThrow(/takes a method or a getter/);

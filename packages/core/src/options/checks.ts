@@ -52,12 +52,16 @@ export function check(name: string, value: unknown, { takes, allows, isSync }: R
   throw refusal(`${name} takes ${takes}`, value, isOutOfRange ? RangeError : TypeError);
 }
 
+/** Says what to write in place of an unknown option, if it can tell. */
+export type Adviser = (name: string, rules: Rules) => string | undefined;
+
 /** Refuses unknown options and bad values, and gives a copy of the others, inherited ones too. `undefined` counts as not given. */
-export function checkOptions<T>(options: T, rules: Rules, hint = ''): T {
+export function checkOptions<T>(options: T, rules: Rules, advise?: Adviser): T {
   check('options', options, anObject);
   const given = options as Record<string, unknown>;
   for (const name of Object.keys(given)) {
-    if (!Object.hasOwn(rules, name)) refuse(`${name} is not an option (${Object.keys(rules)})${hint}`, given[name]);
+    if (Object.hasOwn(rules, name)) continue;
+    refuse(`${name} is not an option (${advise?.(name, rules) ?? Object.keys(rules)})`, given[name]);
   }
   const copy: Record<string, unknown> = {};
   for (const name in rules) {

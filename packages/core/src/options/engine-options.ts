@@ -1,6 +1,7 @@
 import { scans } from '../engine/call-cache';
 import { joinableOf } from '../engine/membership';
 import type { Usage } from '../cache/open-cache';
+import { adviserFor, type Advice } from './advice';
 import { aBoolean, aCount, aFunction, aSyncFunction, checkOptions, type Rule, type Rules } from './checks';
 import { aRecipe } from '../cache/recipe';
 import type { CallSettings } from '../types';
@@ -19,14 +20,29 @@ export const callRules: Rules = {
   group: aGroup,
 };
 
-/** Checks the options of a function that takes a `cache`, beside those in `rules`. */
-export function checkEngineOptions<T>(options: T, rules?: Rules): T {
-  return checkOptions(
-    options,
-    // Spreading them takes twice as long, each time that a function is made.
-    Object.assign({ cache: aRecipe }, callRules, rules),
-    '. A bound belongs in the cache, as in cache: lruCache({ max }) or cache: ttlCache({ maxAge })',
-  );
+/** What to use for an unknown option in every function that takes a `cache`. */
+export const engineAdvice: Advice = {
+  bound: 'cache: lruCache({ max })',
+  eviction: 'cache: lruCache({ max, onEvict })',
+  key: 'key',
+  equality: 'equals',
+  argumentCount: 'maxArgs',
+  rejections: 'cacheRejections',
+  storage: 'cache',
+};
+
+const memoizeAdvice = (): Advice => ({
+  ...engineAdvice,
+  lifetime: 'cache: ttlCache({ maxAge })',
+  staleness: 'memoizeAsync with staleWhileRevalidate',
+  cancellation: 'memoizeAsync with abortable',
+  asyncOnly: 'memoizeAsync',
+});
+
+/** Checks the options of a function that takes a `cache`, beside those in `rules`. By default, that is `memoize`. */
+export function checkEngineOptions<T>(options: T, rules?: Rules, advice = memoizeAdvice): T {
+  // Spreading them takes twice as long, each time that a function is made.
+  return checkOptions(options, Object.assign({ cache: aRecipe }, callRules, rules), adviserFor(advice));
 }
 
 /** How the engine will use a cache under these options. */

@@ -92,7 +92,8 @@ export class Computing {
     const cancel = (late: unknown) => sourceOf(late)?.cancel();
     const report = (error: unknown) => settings.freshness.report(error, located.args);
     const timeLeft = () => (cohort?.heldUntil ? cohort.heldUntil + timeout - performance.now() : 0);
-    return withinTimeout(timeout, 'The call', result, () => void result.then(cancel, report).catch(ignore), timeLeft);
+    const what = `The call to ${settings.names[2]}`;
+    return withinTimeout(timeout, what, result, () => void result.then(cancel, report).catch(ignore), timeLeft);
   }
 
   /** Waits until this run may compute, or need not. */
@@ -132,8 +133,8 @@ export class Computing {
 
   /** A generator has done nothing yet, so the old entry is held ready until it has. */
   async #pace({ trace, hasStandIn }: PersistedRun, source: ChunkSource): Promise<ChunkSource> {
-    const { timeout } = this.env.settings;
-    const timed = timeout === undefined ? source : withChunkTimeout(source, timeout);
+    const { timeout, names } = this.env.settings;
+    const timed = timeout === undefined ? source : withChunkTimeout(source, timeout, names[2]);
     if (!hasStandIn) return timed;
     return trace ? trace.run(() => withFirstChunk(timed)) : withFirstChunk(timed);
   }

@@ -218,16 +218,15 @@ export class AsyncEngine implements Guard {
 
   /** Starts the run for a new entry, which is stored while pending so that other callers find it. */
   #startFirst(invocation: Invocation, purpose: Purpose, expired?: Earlier): Run {
+    // This frame limits the depth of a recursion. Another local, or a default for `expired`, would enlarge it.
     const { entries } = this;
-    const { calls } = entries;
-    // As a default of the parameter, this would enlarge a frame that limits the depth of a recursion.
-    expired ??= calls.reuse?.replacedAt(invocation.key);
+    expired ??= entries.calls.reuse?.replacedAt(invocation.key);
     entries.sweep();
     const run = this.#runner.create(invocation, { purpose, self: invocation.self, expired });
     // Until the entry is stored, only the log can tell of a `delete`.
-    const since = calls.log.begin();
-    const hasReturned = this.#runner.start(run, calls.receiverFor(invocation.self), invocation.all);
-    calls.log.end();
+    const since = entries.calls.log.begin();
+    const hasReturned = this.#runner.start(run, entries.calls.receiverFor(invocation.self), invocation.all);
+    entries.calls.log.end();
     if (hasReturned && !isInvalidated(since, invocation.key)) {
       this.#runner.reportingErrors(run, () => entries.put(invocation, run.entry));
     }

@@ -41,6 +41,7 @@ interface Task {
 
 /** What came of a task's run. */
 interface Outcome {
+  readonly task: Task;
   readonly frame: Frame;
   /** None if the run failed before the function was called. */
   readonly computation: Computation | undefined;
@@ -169,7 +170,8 @@ export class SyncMember extends Member implements AnyEngine, Updater {
    */
   #compute(task: Task): unknown {
     try {
-      return this.#commit(this.#run(task), task);
+      const outcome = this.#run(task);
+      return this.#commit(outcome);
     } finally {
       if (task.node.activity === 'running') task.node.activity = 'idle';
     }
@@ -197,11 +199,12 @@ export class SyncMember extends Member implements AnyEngine, Updater {
     running.depth--;
     const { state } = task.node;
     task.node.state = DIRTY;
-    return { frame, computation, result, state };
+    return { task, frame, computation, result, state };
   }
 
   /** Tells the graph what came of a run. Gives the value, or throws what the run threw. */
-  #commit({ frame, computation, result, state }: Outcome, { node, previous, reader }: Task): unknown {
+  #commit({ task, frame, computation, result, state }: Outcome): unknown {
+    const { node, previous, reader } = task;
     const { hasThrown } = node;
     if (computation) this.#calls.log.end();
     const isVoid = !computation || isInvalidated(computation.since, computation.key);

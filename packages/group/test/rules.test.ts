@@ -330,11 +330,14 @@ describe('nothing is recomputed until it is asked for', () => {
     });
     let tries = 0;
     let finished = 0;
+    const tryNext = () => (chains[tries++].chain(2), finished++);
     // Each chain is tried at one depth only, so that no later try mends what an overflow has left.
     function atEachDepth() {
       orElse(atEachDepth);
-      if (tries < chains.length) orElse(() => (chains[tries++].chain(2), finished++));
+      if (tries < chains.length) orElse(tryNext);
     }
+    // The first call compiles it, which would take more stack than the chain does.
+    orElse(tryNext);
     atEachDepth();
     expect(finished).toBeLessThan(tries);
     expect(new Set(chains.map(({ chain }) => chain(2)))).toEqual(new Set([3]));

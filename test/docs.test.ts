@@ -22,7 +22,8 @@ test('every code sample compiles against the built package', async () => {
       const file = join(folder, `${basename(page, '.md')}-${i}.mts`);
       return (writeFileSync(file, code), file);
     });
-  expect([files.length > 0, await compile(...files)]).toEqual([true, '']);
+  // types.test.ts checks the declaration files themselves.
+  expect([files.length > 0, await compile(...files, '--skipLibCheck')]).toEqual([true, '']);
 });
 
 test('every npm script that is named exists', () => {

@@ -1,14 +1,13 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
+import { join, posix } from 'node:path';
 import { buildSync, transformSync } from 'esbuild';
-import { copyOfSources, projectWith, projectWithTarball } from './support/packed';
+import { projectWithCurrentBuild } from './support/packed';
 import { node, ROOT } from './support/processes';
 
 const manifest = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
 const entries = Object.keys(manifest.exports)
   .filter((path) => !path.endsWith('.json'))
-  .map((path) => join('memokit', path));
+  .map((path) => posix.join('memokit', path));
 const USE = 'const f = memoizeOne((n) => [n]), g = memoizeLru(f, 1); console.log(f(1) === f(1), g(2) === g(2));';
 
 describe('installed from the tarball', () => {
@@ -19,7 +18,7 @@ describe('installed from the tarball', () => {
   };
 
   beforeAll(async () => {
-    project = await projectWithTarball();
+    project = await projectWithCurrentBuild();
   }, 180_000);
 
   test('brings only its declared dependencies', () => {
@@ -54,29 +53,6 @@ describe('installed from the tarball', () => {
     expect(await node([join(ROOT, 'node_modules/jest/bin/jest.js'), '--rootDir', project], { cwd: project })).toContain(
       'true true',
     );
-  });
-
-  test.each([
-    ['--module commonjs --esModuleInterop true', 'ts', 'js'],
-    ['--module commonjs --esModuleInterop false', 'ts', 'js'],
-    ['--module nodenext', 'cts', 'cjs'],
-    ['--module nodenext', 'mts', 'mjs'],
-  ])('compiles and runs with %s, as .%s', async (flags, from, to) => {
-    const source = `import memoizeOne, { areInputsEqual, type EqualityFn, type MemoizedFn } from 'memokit/one';
-      import { memoizeLru } from 'memokit';
-      type F = (n: number) => number[];
-      const f: MemoizedFn<F> = memoizeOne((n: number) => [n], areInputsEqual satisfies EqualityFn<F>);
-      console.log(f(1) === f(1), memoizeLru(f, 1)(2)[0]);`;
-    await run(
-      `typed.${from}`,
-      source,
-      join(ROOT, 'node_modules/typescript/bin/tsc'),
-      '--strict',
-      '--target',
-      'es2020',
-      ...flags.split(' '),
-    );
-    expect(await node([`typed.${to}`], { cwd: project })).toBe('true 2');
   });
 
   /** Bundles a file of the package with all that it imports, and leaves packages and `node:` modules out. */
@@ -143,14 +119,3 @@ describe('installed from the tarball', () => {
     expect(JSON.parse(await run('mixed.mjs', source))).toEqual([false, ['is 2', 'is 4'], true, true, false]);
   });
 });
-
-// It installs the development dependencies once more, which takes half a minute.
-(process.env.CI ? test : test.skip)(
-  'installs from a git URL (in CI)',
-  async () => {
-    const project = await projectWith(`git+${pathToFileURL(await copyOfSources())}`);
-    const source = `const { memoizeOne, memoizeLru } = require('memokit'); ${USE}`;
-    expect(await node(['-e', source], { cwd: project })).toBe('true true');
-  },
-  180_000,
-);

@@ -1,4 +1,4 @@
-// Run by `npm run test:runtimes`, which installs the runtimes and compilers of .ci/runtimes.
+// @installs .ci/runtimes
 import { cpSync, existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { STRICT } from './support/compile';

@@ -1,11 +1,10 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { parse } from 'flow-parser';
-import { compile } from './support/compile';
+import { compileTypeTests } from './support/compile';
 import { ROOT } from './support/processes';
 
-test.each([false, true])('the published types are right, with experimentalDecorators %s', async (isExperimental) => {
-  const files = readdirSync(`${ROOT}/test/types`).map((name) => `test/types/${name}`);
-  expect(await compile(...files, '--experimentalDecorators', `${isExperimental}`)).toBe('');
+test('the published types are right', async () => {
+  expect(await compileTypeTests()).toBe('');
 });
 
 test.each(['js', 'cjs'])('the Flow types beside one.%s parse, and declare every export', (extension) => {

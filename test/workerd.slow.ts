@@ -1,4 +1,5 @@
-// Run by `npm run test:runtimes`. The Worker is support/worker.mjs, and can reach nothing but this file's upstream.
+// @installs .ci/runtimes
+// The Worker is support/worker.mjs, and can reach nothing but this file's upstream.
 import { EventEmitter, on, once } from 'node:events';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer, get as httpGet } from 'node:http';

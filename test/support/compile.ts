@@ -1,4 +1,5 @@
-import { exec } from './processes';
+import { readdirSync } from 'node:fs';
+import { exec, ROOT } from './processes';
 
 export const STRICT = '--noEmit --strict --module nodenext --target es2022'.split(' ');
 
@@ -7,9 +8,13 @@ export async function compile(...args) {
   const { code, stdout } = await exec(process.execPath, [
     'node_modules/typescript/bin/tsc',
     ...STRICT,
+    '--skipDefaultLibCheck',
     '--types',
     'node',
     ...args,
   ]);
   return code === 0 ? '' : stdout || `tsc ended with ${code}`;
 }
+
+export const compileTypeTests = (...flags) =>
+  compile(...readdirSync(`${ROOT}/test/types`).map((name) => `test/types/${name}`), ...flags);

@@ -1,6 +1,12 @@
-import { cpSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { output, ROOT, temporaryFolder } from './processes';
+import { node, output, ROOT, temporaryFolder } from './processes';
+
+/** On Windows `npm` is a batch file, which only a shell can start. So this runs npm's own script, where npm names it. */
+function npm(args, options) {
+  const script = process.env.npm_execpath;
+  return script?.endsWith('npm-cli.js') ? node([script, ...args], options) : output('npm', args, options);
+}
 
 /** A git repository with the sources as they are now, so that packing it builds them as it does for a user. */
 export async function copyOfSources() {
@@ -18,13 +24,28 @@ export async function copyOfSources() {
 export async function projectWith(source) {
   const project = temporaryFolder();
   writeFileSync(join(project, 'package.json'), '{ "private": true }');
-  await output('npm', ['install', '--prefer-offline', '--no-audit', '--no-fund', source], { cwd: project });
+  await npm(['install', '--prefer-offline', '--no-audit', '--no-fund', source], { cwd: project });
   return project;
 }
 
-export async function projectWithTarball() {
-  const [repository, folder] = [await copyOfSources(), temporaryFolder()];
-  symlinkSync(join(ROOT, 'node_modules'), join(repository, 'node_modules'), 'junction');
-  await output('npm', ['pack', '--pack-destination', folder], { cwd: repository });
+async function projectWithPacked(cwd) {
+  const folder = temporaryFolder();
+  await npm(['pack', '--pack-destination', folder], { cwd });
   return projectWith(join(folder, readdirSync(folder)[0]));
+}
+
+/** A project with memokit built and packed from the sources, as for a release. */
+export async function projectWithTarball() {
+  const repository = await copyOfSources();
+  symlinkSync(join(ROOT, 'node_modules'), join(repository, 'node_modules'), 'junction');
+  return projectWithPacked(repository);
+}
+
+/** A project with memokit packed from `dist` as it is, which saves a second build. */
+export function projectWithCurrentBuild() {
+  const folder = temporaryFolder();
+  const manifest = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
+  writeFileSync(join(folder, 'package.json'), JSON.stringify({ ...manifest, scripts: {} }));
+  cpSync(join(ROOT, 'dist'), join(folder, 'dist'), { recursive: true });
+  return projectWithPacked(folder);
 }

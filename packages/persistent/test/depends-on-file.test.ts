@@ -1,4 +1,5 @@
 import { cpSync, mkdirSync, readFileSync, readdirSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { devNull } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
@@ -142,6 +143,6 @@ test('in a program without a group it is refused at once, and warned of after an
 
 test('what is no path, or no file, is refused', async () => {
   await expect(dependsOnFile(7)).rejects.toThrow('a path or a file URL');
-  const f = openGroup().persist('f', () => dependsOnFile('/dev/null'));
+  const f = openGroup().persist('f', () => dependsOnFile(devNull));
   await expect(f()).rejects.toThrow('neither a file nor a folder');
 });

@@ -1,14 +1,12 @@
-import { setImmediate } from 'node:timers/promises';
+import timers, { setImmediate } from 'node:timers/promises';
 import { lruCache } from '@memokit/caches';
 import { initMemoize } from '@memokit/persistent';
 import fc from 'fast-check';
 import { lockingStore } from './setting';
 
 // Only the pauses between polls are real, and the test need not wait for them.
-jest.mock('node:timers/promises', () => {
-  const real = jest.requireActual('node:timers/promises');
-  return { ...real, setTimeout: () => real.setImmediate() };
-});
+beforeAll(() => jest.spyOn(timers, 'setTimeout').mockImplementation(() => setImmediate()));
+afterAll(() => jest.restoreAllMocks());
 
 // Each run makes its functions anew, under one name.
 beforeAll(() => jest.spyOn(process, 'emitWarning').mockImplementation(() => {}));

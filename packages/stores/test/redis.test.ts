@@ -1,29 +1,16 @@
 import { redisStore } from '@memokit/stores';
 import { bytesOf, digestOf } from '../../../test/support/streams';
-import { documentedAcl, REDIS_CLIENTS } from './support/server-clients';
-import { lockSuite, outageSuite } from './support/lock-suite';
+import { documentedAcl } from './support/server-clients';
+import { redisSuite } from './support/redis-suite';
 import { describeWithRedis, startRedis } from './support/servers';
 import { serverSuite } from './support/server-suite';
-import { storeSuite } from './support/store-suite';
 import { closeStores, openStore } from './support/stores';
 
 describeWithRedis('Redis', () => {
   let server;
   beforeAll(async () => (server = await startRedis()));
 
-  describe.each(['node-redis', 'ioredis'])('%s', (kind) => {
-    // Prefixes with the characters of a pattern, which also keep the two drivers' entries apart.
-    const specOf = () => ({ kind, port: server.port, keyPrefix: `[${kind}]:`, options: { prefix: 'a*:' } });
-    describe('as a store', () => storeSuite(specOf, { buffers: true }));
-    describe('as a lock', () => lockSuite(specOf));
-    describe('in an outage', () => outageSuite(specOf, () => server));
-  });
-
-  describe.each([
-    ...REDIS_CLIENTS,
-    ['a pool of node-redis 6', { kind: 'node-redis', topology: 'pool' }],
-    ['node-redis 6 on RESP2', { kind: 'node-redis', settings: { RESP: 2 } }],
-  ])('with %s', (_, client) => serverSuite(() => ({ ...client, port: server.port, keyPrefix: 'k?:' })));
+  describe('node-redis', () => redisSuite('node-redis', () => server));
 
   describe.each(['node-redis', 'ioredis'])('with %s and the documented ACL', (kind) => {
     beforeAll(async () => {

@@ -1,4 +1,4 @@
-// Run by torrent.test.ts, inside a network namespace.
+// Run by torrent.slow.ts, inside a network namespace.
 import { existsSync } from 'node:fs';
 import { networkInterfaces } from 'node:os';
 import { until } from '../../../test/support/async';

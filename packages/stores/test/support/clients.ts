@@ -1,4 +1,4 @@
-// Compiled by types.test.ts: each driver's own types must fit its store.
+// Compiled by types.slow.ts: each driver's own types must fit its store.
 import { S3Client } from '@aws-sdk/client-s3';
 import { Storage } from '@google-cloud/storage';
 import { drive } from '@googleapis/drive';

@@ -1,5 +1,5 @@
 // What every version of every client must do. Each file beside this one is a node:test program that
-// versions.test.ts starts, with a client's version on NODE_PATH. It must end by itself: a request left open fails it.
+// versions.slow.ts starts, with a client's version on NODE_PATH. It must end by itself: a request left open fails it.
 const assert = require('node:assert/strict');
 const { randomBytes, randomUUID } = require('node:crypto');
 const { test } = require('node:test');

@@ -88,8 +88,8 @@ describe("a bundler's alias", () => {
       mkdirSync(dirname(join(app, path)), { recursive: true });
       writeFileSync(join(app, path), source);
     }
-    symlinkSync(join(ROOT, library), join(app, 'node_modules/memoize-one'));
-    symlinkSync(ROOT, join(app, 'node_modules/memokit'));
+    symlinkSync(join(ROOT, library), join(app, 'node_modules/memoize-one'), 'junction');
+    symlinkSync(ROOT, join(app, 'node_modules/memokit'), 'junction');
     return app;
   }
 

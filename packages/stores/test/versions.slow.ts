@@ -1,3 +1,5 @@
+// @installs packages/stores/versions/clouds-oldest
+// @installs packages/stores/versions/clouds-newest
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { exec, temporaryFolder } from '../../../test/support/processes';

@@ -1,0 +1,5 @@
+import { compileTypeTests } from './support/compile';
+
+test('the published types are right with experimentalDecorators', async () => {
+  expect(await compileTypeTests('--experimentalDecorators')).toBe('');
+});

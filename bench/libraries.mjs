@@ -70,6 +70,15 @@ export const libraries = {
       ],
     };
   },
+  async 'memokit/lite'() {
+    const { memoize, memoizeLru, memoizeOne, memoizeWeak } = await import('../dist/lite.js');
+    return {
+      last: (fn) => memoizeOne(fn),
+      map: (fn) => memoize(fn),
+      weak: (fn) => memoizeWeak(fn),
+      lru: (fn, { max }) => memoizeLru(fn, max),
+    };
+  },
   async 'memokit s3FifoCache'() {
     const { memoize, s3FifoCache } = await kit();
     const { lru, ...rest } = await libraries.memokit();
@@ -126,6 +135,13 @@ export const libraries = {
       // It is at its fastest with a `max`, for which it allocates typed arrays.
       ttlOnly: ttl,
       others: [(fn) => wrapByHand(byWeight(), fn, { arity: 1 })],
+    };
+  },
+  async 'lru.min'() {
+    const { createLRU } = await import('lru.min');
+    return {
+      lru: (fn, shape) => wrapByHand(createLRU({ max: shape.max }), fn, shape),
+      others: [(fn) => wrapByHand(createLRU({ max: 10, onEviction() {} }), fn, { arity: 1 })],
     };
   },
   async memoizee() {

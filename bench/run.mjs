@@ -5,7 +5,19 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { canPin } from './turns.mjs';
 
-const SUITES = ['jobs', 'calls', 'keys', 'async', 'groups', 'batching', 'memory', 'growth', 'hit-rates', 'persistent'];
+const SUITES = [
+  'jobs',
+  'calls',
+  'lite',
+  'keys',
+  'async',
+  'groups',
+  'batching',
+  'memory',
+  'growth',
+  'hit-rates',
+  'persistent',
+];
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,

@@ -1,1 +1,2 @@
-export { memoizeOne } from '@memokit/presets';
+export { memoize, memoizeLru, memoizeWeak, type LiteMemoized } from '@memokit/lite';
+export { memoizeOne, type EqualityFn, type MemoizedFn } from '@memokit/presets';

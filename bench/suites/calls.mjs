@@ -51,6 +51,8 @@ const families = [
   },
   { title: 'LRU, hit', kind: 'lru', peers: LRU, targets: { 1: 1, 3: 2 } },
   { title: 'LRU, 3 in 4 missing', kind: 'lru', keys: 4000, peers: LRU, targets: { 1: 0.9, 3: 1.5 } },
+  { title: 'LRU, hit', kind: 'lru', peers: ['lru.min'], targets: { 1: undefined } },
+  { title: 'LRU, 3 in 4 missing', kind: 'lru', keys: 4000, peers: ['lru.min'], targets: { 1: undefined } },
   {
     title: 'S3-FIFO, 3 in 4 missing',
     ours: 'memokit s3FifoCache',

@@ -101,6 +101,7 @@ const jobs = [
   { work: 'edit distance of two 250-letter strings, by recursion', prepare: editDistance, peers: MAPS, target: 1.5 },
   { work: 'Collatz lengths below 30,000, by recursion', prepare: collatz, peers: MAPS, target: 1.3 },
   { work: '200,000 skewed calls on an LRU', prepare: traffic('lru'), peers: ['lru-cache'], target: 1 },
+  { work: 'the same, beside a smaller LRU', prepare: traffic('lru'), peers: ['lru.min'] },
   { work: 'the same on a TTL with a `max`', prepare: traffic('ttl'), peers: ['lru-cache'], target: 0.9 },
   { work: '50,000 of them on `memoizeAsync` with `maxAge`', prepare: asyncTraffic, peers: ['lru-cache'], target: 3 },
   { work: 'a decorated getter on 20,000 instances', prepare: getters, peers: ['typescript-memoize'], target: 1 },

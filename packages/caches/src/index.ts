@@ -5,7 +5,7 @@ export { lastCallCache, openLastCall } from './last-call-cache';
 export { checkLru, lruCache, openLru, type LruOptions, type LruRequirements } from './lru-cache';
 export { mapCache, openCacheOf } from './map-cache';
 export { addLeaf, findIn, removeLeaf, type Trie, type TrieKind } from './maps/argument-trie';
-export { findWeakly, pathOf, putEntry, type WeakTrie } from './maps/weak-trie';
+export { findWeakly, pathOf, putEntry, type Leaf as WeakLeaf, type WeakTrie } from './maps/weak-trie';
 export { createIdentities } from './maps/identities';
 export { KeyMap } from './maps/key-map';
 export { s3FifoCache, type S3FifoOptions } from './s3-fifo-cache';

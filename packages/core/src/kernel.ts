@@ -2,11 +2,10 @@
 // meanwhile. `memokit/lite` is just this on a small cache. The engine adds the options, and uses the same `createMiss`.
 import type { Args } from './cache/cache';
 import type { PlainCache } from './cache/plain-cache';
-import { removeValue } from './cache/remove-value';
 import { sameArgs } from './rules/equality';
 import { InvalidationLog, isInvalidated, type LogPosition } from './rules/invalidation-log';
 import { isNativePromise } from './rules/native-promise';
-import { isShown, serves } from './rules/owner';
+import { seesAnyway } from './rules/owner';
 import { watch } from './rules/promises';
 import type { Callable, LiteControls } from './types';
 
@@ -31,16 +30,14 @@ export function memoizePlainly(fn: Callable, cache: PlainCache): Callable & Lite
   const log = new InvalidationLog<Args>();
 
   const miss = createMiss(fn, log, (key, result, self) => {
-    const value = isNativePromise(result) ? watch(result, () => removeValue(cache, key, value)) : result;
+    // A late rejection must spare the entry that has taken its place.
+    const forget = () => cache.peek(key)?.value === value && cache.delete(key);
+    const value: unknown = isNativePromise(result) ? watch(result, forget) : result;
     cache.put(key, value, cache.ownerFor(self));
     return value;
   });
 
-  function memoized(this: unknown, ...args: unknown[]): unknown {
-    const entry = cache.get(args);
-    return entry && serves(entry.owner, cache.ownerFor(this)) ? entry.value : miss.apply(this, args);
-  }
-
+  const memoized = cache.hitPath(miss) as Callable & LiteControls<Callable>;
   memoized.clear = () => {
     log.recordAll();
     cache.clear();
@@ -51,7 +48,7 @@ export function memoizePlainly(fn: Callable, cache: PlainCache): Callable & Lite
   };
   memoized.has = function (...args: Args): boolean {
     const entry = cache.peek(args);
-    return !!entry && isShown(entry.owner, this, cache.ownerFor(this), memoized);
+    return !!entry && (entry.owner === cache.ownerFor(this) || seesAnyway(this, entry.owner, memoized));
   };
   return memoized;
 }

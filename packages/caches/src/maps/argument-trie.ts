@@ -26,10 +26,10 @@ export function findIn<Leaf>(
   depth: number,
   key: Args,
 ): Leaf | undefined {
-  while (trie instanceof kind.Level) trie = trie.get(key[depth++]);
-  if (trie === undefined) return undefined;
-  while (depth < key.length && same(key[depth], kind.argAt(trie, depth))) depth++;
-  return depth === key.length ? trie : undefined;
+  while (depth < key.length && trie instanceof kind.Level) trie = trie.get(key[depth++]);
+  const leaf = trie as Leaf | undefined;
+  while (leaf !== undefined && depth < key.length && same(key[depth], kind.argAt(leaf, depth))) depth++;
+  return depth === key.length ? leaf : undefined;
 }
 
 /** Adds a leaf whose key is not there, and gives what the trie is then. */

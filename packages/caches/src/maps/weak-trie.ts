@@ -22,8 +22,12 @@ const MOVED = /* @__PURE__ */ Symbol();
 
 /** The key itself, unless a primitive stands before an object. A key that is not its own path finds nothing. */
 export function pathOf(key: Args): Args {
-  if (key.every((arg, i) => i === 0 || !isObject(arg) || isObject(key[i - 1]))) return key;
-  return [...key.filter(isObject), ...key.map((arg) => (isObject(arg) ? MOVED : arg))];
+  for (let i = 1; i < key.length; i++) {
+    if (isObject(key[i]) && !isObject(key[i - 1])) {
+      return [...key.filter(isObject), ...key.map((arg) => (isObject(arg) ? MOVED : arg))];
+    }
+  }
+  return key;
 }
 
 export function findWeakly(trie: WeakTrie, kind: TrieKind<Leaf>, path: Args): HeldEntry | undefined {

@@ -1,6 +1,6 @@
 // A `Cache` as the layers of memokit hold it: the public contract, with its defaults filled in, and optional extras.
 import type { HeldEntry } from './held-entry';
-import type { Args, Cache, RemovalReason } from './cache';
+import type { Args, Cache } from './cache';
 import type { Callable } from '../types';
 import type { Monitor } from './description';
 import type { Slots } from './slots';

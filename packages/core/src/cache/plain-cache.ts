@@ -1,3 +1,4 @@
+import type { Callable } from '../types';
 import type { Args } from './cache';
 
 export interface PlainEntry {
@@ -7,9 +8,9 @@ export interface PlainEntry {
 
 /** All that the kernel asks of a cache. Two keys are equal when `sameArgs` says so. */
 export interface PlainCache {
-  /** The entry under `key`. Counts as a use. */
-  get(key: Args): PlainEntry | undefined;
-  /** As `get`, without counting as a use. */
+  /** The look-up: a function that returns the value for its arguments and `this`, and passes any other call to `miss`. */
+  hitPath(miss: Callable): Callable;
+  /** The entry under `key`. Does not count as a use. */
   peek(key: Args): PlainEntry | undefined;
   /** Stores a value, in place of any other under `key`. */
   put(key: Args, value: unknown, owner: unknown): void;

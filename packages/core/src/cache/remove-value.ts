@@ -1,13 +1,9 @@
 import { same } from '../rules/equality';
-import type { Args, Cache, RemovalReason } from './cache';
+import type { Args, RemovalReason } from './cache';
+import type { OpenCache } from './open-cache';
 
 /** Removes the entry under `key` if it still has this value, and spares one that has taken its place. */
-export function removeValue(
-  cache: Required<Pick<Cache, 'peek' | 'delete'>>,
-  key: Args,
-  value: unknown,
-  reason?: RemovalReason,
-): void {
+export function removeValue(cache: OpenCache, key: Args, value: unknown, reason: RemovalReason): void {
   const entry = cache.peek(key);
   if (entry && same(entry.value, value)) cache.delete(key, reason);
 }

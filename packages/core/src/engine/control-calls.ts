@@ -2,7 +2,7 @@
 // `f.has.call(service, 1)` asks as `service`.
 import type { Args } from '../cache/cache';
 import type { Call, CallCache } from './call-cache';
-import { isShown, type Holder } from '../rules/owner';
+import { seesAnyway, type Holder } from '../rules/owner';
 import type { Match } from '../cache/slots';
 
 /** The call that a control of `holder` is asked about. */
@@ -18,5 +18,5 @@ export function visibleMatch(
   args: Args,
 ): Match | undefined {
   const matches = calls.matches(askedCall(calls, self, holder, args));
-  return matches.find(({ entry }) => isShown(entry.owner, self, calls.ownerFor(self), holder));
+  return matches.find(({ entry }) => calls.serves(entry, self) || seesAnyway(self, entry.owner, holder ?? {}));
 }

@@ -14,18 +14,17 @@ export interface Holder {
 }
 
 /**
- * Whether `has` or `peek` shows an entry of `owner`, when it is called with `self` as its `this`. `asker` is `self` as
- * the cache would hold it.
+ * Whether `has` or `peek`, called with `self` as its `this`, sees an entry although `self` would not be served it.
  *
  * - `f.has(1)` names nobody, and sees anyone's entry.
- * - `f.has.call(service, 1)` sees what `service` would be served.
- * - `api.hasUser(1)`, where `api` is `{ hasUser: f.has }`, also sees what a plain `f(1)` has stored.
+ * - `api.hasUser(1)`, where `api` is `{ hasUser: f.has }`, sees what a plain `f(1)` has stored.
+ * - `f.has.call(service, 1)` asks as `service`, and sees nothing more.
  */
-export function isShown(owner: unknown, self: unknown, asker: unknown, holder: Holder | undefined): boolean {
-  if (self === undefined || self === holder || serves(owner, asker)) return true;
+export function seesAnyway(self: unknown, owner: unknown, holder: Holder): boolean {
+  if (self === undefined || self === holder) return true;
   const properties = Object.values(Object.getOwnPropertyDescriptors(Object(self)));
   return (
-    owner === undefined && properties.some(({ value }) => value && (value === holder?.has || value === holder?.peek))
+    owner === undefined && properties.some(({ value }) => value && (value === holder.has || value === holder.peek))
   );
 }
 

@@ -1,0 +1,1 @@
+export { memoize, memoizeLru, memoizeWeak, type LiteMemoized } from './presets';

@@ -1,8 +1,9 @@
 // npm start [-- path]: the main uses of memokit, on the text files under a path (by default, this checkout).
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { lruCache, memoizeLru, memoizeOne, memoizeWeak } from 'memokit';
+import { lruCache } from 'memokit';
 import { inspect } from 'memokit/inspect';
+import { memoizeLru, memoizeOne, memoizeWeak } from 'memokit/lite';
 import { readDocuments } from './tour/documents.mjs';
 import { compare } from './tour/compare.mjs';
 import { showSheet } from './tour/sheet.mjs';
@@ -24,6 +25,7 @@ const common = [...countWords({ words })]
   .map(([word]) => word)
   .slice(0, 12);
 console.log(`Read ${documents.length} text files under ${path}\n`);
+console.log('The next three presets come from memokit/lite.\n');
 
 compare('memoizeOne: a search view renders 20 times for each query', search, memoizeOne, (search) =>
   common.flatMap((query) => Array.from({ length: 20 }, () => search(documents, query).length)),

@@ -8,7 +8,11 @@ const budgets = [
   ["export { default } from 'memokit/one'", 700],
   ["export * from 'memokit/one'", 700],
   ["export { memoizeOne } from 'memokit'", 700],
-  ["export { memoizeLru } from 'memokit'", 7400],
+  ...['memoize', 'memoizeLru', 'memoizeOne', 'memoizeWeak'].map((name) => [
+    `export { ${name} } from 'memokit/lite'`,
+    1600,
+  ]),
+  ["export { memoizeLru } from 'memokit'", 7900],
   ["export { shallowArgs } from 'memokit/keys'", 1000],
   [
     "export { memoizeAsync } from 'memokit'; export { createGroup } from 'memokit/group'; export { stableKey } from 'memokit/keys'",

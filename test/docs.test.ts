@@ -45,3 +45,9 @@ test.each(pages)('the links of %s lead somewhere', (page) => {
   });
   expect(broken.map(([link]) => link)).toEqual([]);
 });
+
+test('every rule of the architecture names a file and a test that exist', () => {
+  const rows = [...read('docs/architecture.md').matchAll(/\| `(\w+)\/(\S+\.ts)` +\| `(\w+)\/(\S+\.test\.ts)` +\|/g)];
+  const files = rows.flatMap(([, layer, code, tester, test]) => [`${layer}/src/${code}`, `${tester}/test/${test}`]);
+  expect([rows.length > 10, files.filter((file) => !existsSync(join(ROOT, 'packages', file)))]).toEqual([true, []]);
+});

@@ -25,7 +25,7 @@ export class Admission {
     const { entries } = this.env;
     const mayStore = this.#mayStore(run);
     const reuse = mayStore && run.purpose !== 'set' ? entries.calls.reuse : undefined;
-    const value = reuse ? reuse.choose(run.expired ?? reuse.replacedAt(run.call.key), computed) : computed;
+    const value = reuse ? reuse.choose(run.entry, run.expired ?? reuse.replacedAt(run.call.key), computed) : computed;
     if (run.purpose === 'refresh') run.tracked?.replaceEvicted(scans(this.env.settings) ? undefined : run.call.key);
     // In a group, those who have read the value need its terms, whatever becomes of it here.
     if (mayStore || run.tracked) this.#admit(run, value, this.#termsOf(run, value));

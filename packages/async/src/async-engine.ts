@@ -132,7 +132,7 @@ export class AsyncEngine implements Guard {
     this.entries.calls.invalidate(call);
     const run = this.#runner.create(call, { purpose: 'set' });
     try {
-      this.entries.replace(call, run.entry);
+      this.entries.replace(call, run.entry, value);
     } finally {
       // An `onEvict` may throw after the entry is stored, and it must not stay pending.
       this.#runner.adopt(run, value);

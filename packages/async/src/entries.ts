@@ -79,9 +79,9 @@ export class Entries {
   }
 
   /** Stores a pending entry in place of all that a call has, or is computing. */
-  replace(call: Call, entry: AsyncEntry): void {
+  replace(call: Call, entry: AsyncEntry, given: unknown): void {
     this.#saveArgs(entry, call.args);
-    this.calls.replace(call, entry, (slot) => this.#apply(slot, UNSERVED));
+    this.calls.replace(call, entry, given, (slot) => this.#apply(slot, UNSERVED));
   }
 
   /** Gives a stored entry its terms, now that it has settled. */

@@ -171,3 +171,25 @@ describe('externalCache', () => {
     expect([memoize(() => 'a', { cache })(1), memoize(() => 'b', { cache })(1), shared.size]).toEqual(['a', 'b', 2]);
   });
 });
+
+test.each([
+  [{ maxWeight: 5 }, 1000],
+  [{ maxWeight: 2000 }, 2000],
+  [{ maxWeight: 1e9 }, 100_000],
+  [{ maxWeight: 5, max: 3000 }, 3000],
+])('under %j, at most %d entries of weight 0 are kept, and again after clear', (bounds, most) => {
+  const f = memoize(() => [], { cache: lruCache({ ...bounds, weigh: (rows) => rows.length }) });
+  for (let round = 0; round < 2; round++) {
+    f.clear();
+    for (let i = 0; i < most + 50; i++) f(i);
+    expect([f.size(), f.has(49), f.has(50)]).toEqual([most, false, true]);
+  }
+});
+
+test('pending promises do not count as entries of weight 0 until they resolve to one', async () => {
+  const f = memoize(async () => [], { cache: lruCache({ maxWeight: 5, weigh: (rows) => rows.length }) });
+  const calls = Array.from({ length: 1500 }, (_, i) => f(i));
+  expect(f.size()).toBe(1500);
+  await Promise.all(calls);
+  expect(f.size()).toBe(1000);
+});

@@ -51,7 +51,7 @@ export class LruCache implements PlainCache, Link {
       // `findIn`, spelled out: handing `key` on makes a hit a third slower.
       let depth = 0;
       let trie = cache.#tries[key.length];
-      while (depth < key.length && trie instanceof KIND.Level) trie = trie.get(key[depth++]);
+      while (depth < key.length && trie instanceof Map) trie = trie.get(key[depth++]);
       const leaf = trie as Leaf | undefined;
       while (leaf !== undefined && depth < key.length && same(key[depth], KIND.argAt(leaf, depth))) depth++;
       if (leaf === undefined || depth < key.length || leaf.owner !== this) return miss.apply(this, key);

@@ -5,11 +5,10 @@ import { asyncGeneratorOn, byteStreamOn, copyBytes, type Lend } from './readers'
 import { isNodeStream, isWebStream, sourceOf, type Source } from './source';
 import type { Tape } from './tape';
 
-const MIB = 2 ** 20;
-/** How much of a body is read unasked, if it may be endless. */
-const READ_AHEAD = 16 * MIB;
-/** A body is read to its end if its `Content-Length` is at most this. */
-const LONGEST_WHOLE = 256 * MIB;
+/** How much of a body is read unasked, if it may be endless: 16 MiB. */
+const READ_AHEAD = 16_777_216;
+/** A body is read to its end if its `Content-Length` is at most this: 256 MiB. */
+const LONGEST_WHOLE = 268_435_456;
 /** About what a chunk takes beside its bytes, so that a trickle of tiny ones is bounded too. */
 const CHUNK_OVERHEAD = 256;
 

@@ -1,4 +1,4 @@
-import { callEach, type Args, type RemovalReason } from '@memokit/core';
+import { callEach, keepArgs, type Args, type HeldEntry, type RemovalReason } from '@memokit/core';
 
 export type OnEvict<A extends Args, V> = (value: V, args: A, reason: RemovalReason) => void;
 
@@ -18,9 +18,18 @@ export class EvictionCallbacks {
     return this.depth < 2;
   }
 
-  add(value: unknown, args: Args, reason: RemovalReason): void {
+  /** An entry is being stored, and `onEvict` will hear of it one day. */
+  expect(key: Args, entry: HeldEntry): void {
+    keepArgs(key, entry);
+    entry.disposal?.expect?.();
+  }
+
+  /** An entry leaves. */
+  add(key: Args, entry: HeldEntry, reason: RemovalReason): void {
     const onEvict = this.#onEvict;
-    this.#due.push(() => onEvict(value, [...args], reason));
+    const { disposal, args = key } = entry;
+    const heard = disposal ? disposal.take(entry) : entry;
+    if (heard) this.#due.push(() => onEvict(heard.value, [...args], reason));
   }
 
   /** Runs the callbacks that are due. `cause` is the depth at which the write began that made them so. */

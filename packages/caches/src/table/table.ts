@@ -1,6 +1,5 @@
 import {
   holdsPromise,
-  keepArgs,
   same,
   serves,
   type AnyFunction,
@@ -64,9 +63,10 @@ export class Table implements OpenCache, Slots {
     this.#numbers = new SlotNumbers(policy ? [...columns, policy] : columns, max);
     this.#max = max;
     this.#policy = policy;
-    this.#readsFieldsOnly = usage.readsFieldsOnly;
+    // What `onEvict` hears of an entry depends on more than its value.
+    this.#readsFieldsOnly = usage.readsFieldsOnly && !onEvict;
     this.callbacks = onEvict && new EvictionCallbacks(onEvict);
-    this.put = usage.readsFieldsOnly && !onEvict ? this.#put : undefined;
+    this.put = this.#readsFieldsOnly ? this.#put : undefined;
   }
 
   hitPath({ miss, serves, guard }: HitRules): Callable {
@@ -130,7 +130,7 @@ export class Table implements OpenCache, Slots {
 
   set(key: Args, entry: HeldEntry, onStored?: OnStored): void {
     if (this.callbacks?.mayStore === false) return this.decline(key, entry);
-    if (this.callbacks) keepArgs(key, entry);
+    this.callbacks?.expect(key, entry);
     this.#beginWrite();
     const slot = this.#slotFor(key);
     this.#fill(slot, entry.value, entry.owner, this.#objectOf(entry));
@@ -256,10 +256,7 @@ export class Table implements OpenCache, Slots {
 
   /** Tells `onEvict` and the attached columns that an entry leaves. */
   #announce(slot: number, reason: RemovalReason): void {
-    if (this.callbacks) {
-      const { value, args = this.#index.keyAt(slot) } = this.#entryAt(slot);
-      this.callbacks.add(value, args, reason);
-    }
+    this.callbacks?.add(this.#index.keyAt(slot), this.#entryAt(slot), reason);
     this.#numbers.vacate(slot);
   }
 }

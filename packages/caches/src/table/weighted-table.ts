@@ -19,39 +19,60 @@ import { Table, type TableOptions } from './table';
 
 class Weights extends ValueColumn<number> {
   total = 0;
+  /** How many entries weigh 0. */
+  weightless = 0;
+
+  /** Gives a slot that has no weight yet its own. */
+  add(slot: number, weight: number): void {
+    this.set(slot, weight);
+    this.total += weight;
+    if (weight === 0) this.weightless++;
+  }
 
   override vacate(slot: number): void {
-    this.total -= this.get(slot) ?? 0;
+    const weight = this.get(slot);
+    this.total -= weight ?? 0;
+    if (weight === 0) this.weightless--;
     super.vacate(slot);
+  }
+
+  override resize(capacity: number): void {
+    super.resize(capacity);
+    if (capacity === 0) this.total = this.weightless = 0;
   }
 }
 
-/** A table that also bounds the total weight of its entries. A promise weighs 0 until it settles. */
+/** `maxWeight` alone would never evict entries that weigh 0, such as empty lists. So their number has a bound too. */
+const mostWeightlessUnder = (maxWeight: number) => Math.min(Math.max(maxWeight, 1000), 100_000);
+
+/** A table that also bounds the total weight of its entries. A promise has no weight until it settles. */
 export class WeightedTable extends Table {
   /** Each value must be weighed. */
   override readonly put = undefined;
   readonly #weights = new Weights();
   readonly #maxWeight: number;
+  readonly #mostWeightless: number;
   readonly #weigh: AnyFunction;
 
   constructor(options: TableOptions, usage: Usage, maxWeight: number, weigh: AnyFunction) {
     super(options, usage);
     usage.monitor?.watchWeight(() => this.#weights.total);
     this.#maxWeight = maxWeight;
+    this.#mostWeightless = options.max ?? mostWeightlessUnder(maxWeight);
     this.#weigh = weigh;
     this.attach(this.#weights);
   }
 
   override set(key: Args, entry: HeldEntry, onStored?: OnStored): void {
     const args = keepArgs(key, entry);
-    const weight = isPending(entry) ? 0 : this.#weightOf(entry, args);
+    const weight = isPending(entry) ? undefined : this.#weightOf(entry, args);
     // A promise is stored all the same, so that `onEvict` hears of it whenever its weight becomes known.
-    if (weight > this.#maxWeight && !holdsPromise(entry)) return this.decline(key, entry);
+    if (!holdsPromise(entry) && weight! > this.#maxWeight) return this.decline(key, entry);
     const depth = this.callbacks?.depth;
     if (isPending(entry)) whenSettled(entry, () => this.#weighSettled(key, entry, args, depth));
     super.set(key, entry, (slot) => {
       onStored?.(slot);
-      this.#fit(slot, weight);
+      if (weight !== undefined) this.#fit(slot, weight);
     });
   }
 
@@ -81,10 +102,13 @@ export class WeightedTable extends Table {
   /** Gives an entry its weight, and evicts until `maxWeight` holds. One that can never fit goes alone. */
   #fit(slot: number, weight: number): void {
     if (weight > this.#maxWeight) return this.drop(slot, 'evicted');
-    this.#weights.total += weight - (this.#weights.get(slot) ?? 0);
-    this.#weights.set(slot, weight);
-    while (this.#weights.total > this.#maxWeight && this.count > 1) this.drop(this.victim(), 'evicted');
-    // The sum starts again from a lone entry: after `clear`, and so that rounding errors cannot pile up.
-    if (this.count === 1) this.#weights.total = this.#weights.get(0)!;
+    const weights = this.#weights;
+    // A cache that is nested in a user's own may be given one pending entry twice, and then weighs it twice.
+    weights.vacate(slot);
+    weights.add(slot, weight);
+    const isOver = () => weights.total > this.#maxWeight || weights.weightless > this.#mostWeightless;
+    while (this.count > 1 && isOver()) this.drop(this.victim(), 'evicted');
+    // The sum starts again from a lone entry, so that rounding errors cannot pile up.
+    if (this.count === 1) weights.total = weights.get(0) ?? 0;
   }
 }

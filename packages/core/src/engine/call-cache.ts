@@ -3,7 +3,9 @@ import type { Args } from '../cache/cache';
 import { comparisonBy } from '../options/comparison';
 import { copyFrom, type Closer, type Copier, type Copy } from './copying';
 import { storeEntry } from '../cache/entry-args';
-import { same, sameArgs } from '../rules/equality';
+import { resolvedValueOf } from '../cache/settlement';
+import { MOVED_ON } from './shared-values';
+import { isObject, same, sameArgs } from '../rules/equality';
 import { InvalidationLog, isInvalidated } from '../rules/invalidation-log';
 import type { Watcher } from './membership';
 import { currentOf, type Guard, type OnStored, type OpenCache, type Traits } from '../cache/open-cache';
@@ -141,6 +143,7 @@ export class CallCache implements Copier {
   put(call: Call, entry: HeldEntry, onStored?: OnStored): void {
     if (call.key !== call.args) entry.args = call.args;
     if (this.#equals) entry.keepsArgs = true;
+    if (this.reuse) entry.disposal = this.reuse.values;
     const since = this.log.begin();
     storeEntry(this.#cache, call.key, entry, onStored);
     this.log.end();
@@ -148,9 +151,12 @@ export class CallCache implements Copier {
     if (isInvalidated(since, call.key)) removeValue(this.#cache, call.key, entry.value, 'deleted');
   }
 
-  /** Stores an entry in place of all that a call has, after `invalidate`. */
-  replace(call: Call, entry: HeldEntry, onStored?: OnStored): void {
-    if (this.#scans) for (const match of this.matches(call)) this.#cache.delete(match.key, 'replaced');
+  /** Stores the entry for a value that was `given` to `set`, in place of all that a call has, after `invalidate`. */
+  replace(call: Call, entry: HeldEntry, given: unknown, onStored?: OnStored): void {
+    for (const { key, entry: old } of this.matches(call)) {
+      if (isObject(given) && (old.value === given || resolvedValueOf(old) === given)) old.disposal = MOVED_ON;
+      if (this.#scans) this.#cache.delete(key, 'replaced');
+    }
     const old = this.#cache.peek(call.key);
     try {
       this.put(call, entry, onStored);

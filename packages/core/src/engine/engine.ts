@@ -117,7 +117,7 @@ export class Engine implements AnyEngine {
   #keep(call: Call, entry: HeldEntry, replaced?: Earlier): unknown {
     const calls = this.calls;
     if (isNativePromise(entry.value)) return this.#keepPromise(call, entry, replaced);
-    if (calls.reuse) entry.value = calls.reuse.choose(replaced, entry.value);
+    if (calls.reuse) entry.value = calls.reuse.choose(entry, replaced, entry.value);
     calls.put(call, entry);
     return entry.value;
   }
@@ -125,7 +125,7 @@ export class Engine implements AnyEngine {
   #keepPromise(call: Call, entry: HeldEntry, replaced: Earlier | undefined): Promise<unknown> {
     const calls = this.calls;
     // It is no closure, so that a pending promise does not hold the arguments.
-    const choose = calls.reuse?.choose.bind(calls.reuse, replaced);
+    const choose = calls.reuse?.choose.bind(calls.reuse, entry, replaced);
     const watched = watchEntry(calls.cache, call.key, entry, this.#cacheRejections, choose);
     entry.value = watched;
     try {
@@ -143,6 +143,6 @@ export class Engine implements AnyEngine {
     // A promise that is given to `set` stays its giver's to handle.
     if (isNativePromise(value)) watchEntry(this.calls.cache, call.key, entry, this.#cacheRejections).catch(() => {});
     this.calls.invalidate(call);
-    this.calls.replace(call, entry);
+    this.calls.replace(call, entry, value);
   }
 }

@@ -1,4 +1,6 @@
 import type { Args } from '../cache/cache';
+import type { HeldEntry } from '../cache/held-entry';
+import { SharedValues } from './shared-values';
 import { comparisonBy } from '../options/comparison';
 import { isObject } from '../rules/equality';
 import { currentOf, peekExpired, type OpenCache } from '../cache/open-cache';
@@ -13,6 +15,7 @@ type SameResult = (previous: unknown, next: unknown) => boolean;
 
 /** The `sameResult` option: an earlier result stands in for a new one that passes against it. */
 export class ResultReuse {
+  readonly values = new SharedValues();
   readonly #sameResult: SameResult;
   readonly #cache: OpenCache;
   /** The function's latest result, by `#scope`. */
@@ -29,12 +32,18 @@ export class ResultReuse {
     return entry && !isPending(entry) && !hasFailed(entry) ? { value: resolvedValueOf(entry) } : undefined;
   }
 
-  /** The result to keep and return. */
-  choose(replaced: Earlier | undefined, next: unknown): unknown {
-    const passes = (earlier: Earlier | undefined) => earlier && this.#sameResult(earlier.value, next);
+  /** The result for `entry` to keep and return. */
+  choose(entry: HeldEntry, replaced: Earlier | undefined, next: unknown): unknown {
+    const { values } = this;
+    // `onEvict` has the entry's promise, and may close whatever that resolves to.
+    if (values.isDisposed(entry)) return next;
+    const passes = (earlier: Earlier | undefined) =>
+      earlier && !values.isDisposed(earlier.value) && this.#sameResult(earlier.value, next);
     let latest = this.#latestResult();
     if (replaced && Object.is(replaced.value, latest?.value)) latest = undefined;
-    const chosen = [replaced, latest].find(passes) ?? { value: next };
+    const reused = [replaced, latest].find(passes);
+    if (reused) values.share(reused.value, next);
+    const chosen = reused ?? { value: next };
     this.#latest.set(this.#scope(), chosen);
     // The result may refer to its arguments.
     if (this.#cache.traits.isWeak) this.loosen();

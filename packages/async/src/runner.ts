@@ -1,4 +1,4 @@
-import { hasMethods, type Args, type Call, type Callable } from '@memokit/core';
+import { copyUnused, currentOf, hasMethods, type Args, type Call, type Callable } from '@memokit/core';
 import { Admission } from './admission';
 import { keepAlive } from './background';
 import type { Environment } from './environment';
@@ -110,6 +110,7 @@ export class Runner {
   #end(run: Run, outcome: Outcome): void {
     if (run.hasEnded) {
       if (outcome.kind === 'failure' && !run.isOwnAbort(outcome.error)) this.#report(run, outcome.error);
+      if (outcome.kind === 'value') this.#closeSourcesIn(outcome.value, run);
       return;
     }
     run.end(outcome.kind === 'dropped' ? 'dropped' : 'ended');
@@ -132,9 +133,17 @@ export class Runner {
     try {
       result = this.#admission.admitValue(run, value);
     } catch (error) {
-      return this.#fail(run, error, false);
+      this.#fail(run, error, false);
+      return this.#closeSourcesIn(value, run);
     }
     run.callers.resolve(result);
+    if (run.purpose === 'revalidation' && !run.isStored) this.#closeSourcesIn(value, run);
+  }
+
+  /** For a value that is not stored, and may reach no caller. A source that an entry or a reader has stays open. */
+  #closeSourcesIn(value: unknown, { call }: Run): void {
+    const { calls } = this.env.entries;
+    void copyUnused({ copier: calls, cache: currentOf(calls.cache), key: call.key, value, isPromised: true });
   }
 
   #fail(run: Run, error: unknown, mayBeKept: boolean): void {

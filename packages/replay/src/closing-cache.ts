@@ -1,7 +1,7 @@
 import {
   CacheWrapper,
-  copyFrom,
   copying,
+  copyUnused,
   currentOf,
   holdsPromise,
   isObject,
@@ -125,15 +125,11 @@ export class ClosingCache extends CacheWrapper implements Closer {
     tape.deref()?.release(holder);
   }
 
-  /**
-   * Only `copy` knows where the sources in a value are. So it is also run on a value that no caller gets, such as that
-   * of a refresh in the background, whose body must be read in time and whose cursor must be closed.
-   */
+  /** A background refresh has no caller, yet its body must be read in time and its cursor must be closed. */
   async #copyIfUnserved(key: Args, stored: unknown, isPromised: boolean): Promise<void> {
     const cache = currentOf(this.inner);
     const value = isPromised ? await stored : stored;
     await promisedCopies();
-    if (!isObject(value) || this.#tapes.has(value)) return;
-    await copyFrom({ copier: this.#copier, cache, key, value, isPromised, isUnused: true });
+    if (!this.#tapes.has(value as object)) await copyUnused({ copier: this.#copier, cache, key, value, isPromised });
   }
 }

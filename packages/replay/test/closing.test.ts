@@ -228,6 +228,82 @@ test('a tag closes a source inside a result, and so does a refresh that nobody h
   expect(await closedSoon()).toEqual([0, 15]);
 });
 
+describe.each([
+  ['mapCache', undefined],
+  ['weakCache', weakCache()],
+  ['requestCache', requestCache()],
+])('a source that memoizeAsync gives to nobody is closed, on %s', (_, cache) => {
+  /** Each run of `f` waits until `arrive` gives it a cursor. */
+  function setUp(options) {
+    const db = database();
+    const runs = [];
+    const f = memoizeAsync(() => runs[runs.push(deferred()) - 1].promise, { cache, copy: replay, ...options });
+    return { ...db, f, runs, arrive: (name) => runs.shift().resolve(db.query(name)) };
+  }
+  const inRequest = (name, body) => test(name, () => withRequestScope(body));
+
+  inRequest('after a timeout, while the next run keeps its own', async () => {
+    const { f, arrive, closedSoon } = setUp({ timeout: 1 });
+    await expect(f()).rejects.toMatchObject({ name: 'TimeoutError' });
+    const retry = f();
+    arrive('late');
+    arrive('in time');
+    await readOne(retry);
+    expect([await closedSoon(), await take(await f())]).toEqual([['late'], [0, 1, 2]]);
+  });
+
+  inRequest('but not if the next run returns the same source', async () => {
+    const { f, runs, query, closedSoon } = setUp({ timeout: 1 });
+    await expect(f()).rejects.toMatchObject({ name: 'TimeoutError' });
+    const retry = f();
+    const cursor = query();
+    for (const run of runs) run.resolve(cursor);
+    await readOne(retry);
+    expect([await closedSoon(), await take(await f())]).toEqual([[], [0, 1, 2]]);
+  });
+
+  inRequest('after all callers have aborted', async () => {
+    const { f, arrive, closedSoon } = setUp({ abortable: true });
+    const controller = new AbortController();
+    const call = f(controller.signal);
+    controller.abort();
+    await expect(call).rejects.toMatchObject({ name: 'AbortError' });
+    arrive('late');
+    expect(await closedSoon()).toEqual(['late']);
+  });
+
+  inRequest('when a callback throws on it', async () => {
+    const { f, arrive, closedSoon } = setUp({ tags: () => JSON.parse('{') });
+    const call = f();
+    arrive('refused');
+    await expect(call).rejects.toThrow('JSON');
+    expect(await closedSoon()).toEqual(['refused']);
+  });
+
+  inRequest('from a background refresh that was invalidated', async () => {
+    const clock = manualClock();
+    const { f, arrive, closedSoon } = setUp({ maxAge: 10, staleWhileRevalidate: 10, now: clock.now });
+    const first = f();
+    arrive('old');
+    await readOne(first);
+    clock.time = 15;
+    await readOne(f());
+    f.delete();
+    arrive('new');
+    expect((await closedSoon()).sort()).toEqual(['new', 'old']);
+  });
+});
+
+test('an error from copying a late value reaches nobody', async () => {
+  const late = deferred();
+  const [copy, onError] = [jest.fn(async () => JSON.parse('{')), jest.fn()];
+  const f = memoizeAsync(() => late.promise, { timeout: 1, copy, onError });
+  await expect(f()).rejects.toMatchObject({ name: 'TimeoutError' });
+  late.resolve({});
+  await flush();
+  expect([copy.mock.calls.length, onError.mock.calls.length]).toEqual([1, 0]);
+});
+
 test('a stale value that stands in for a failure stays open, though onError removes it', async () => {
   const { query } = database();
   const clock = manualClock();

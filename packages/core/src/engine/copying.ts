@@ -1,6 +1,7 @@
 // The `copy` option: each caller gets a copy of the stored value.
 import type { Args } from '../cache/cache';
 import type { OpenCache } from '../cache/open-cache';
+import { isObject } from '../rules/equality';
 import { shared } from '../support/shared';
 
 export type Copy = (value: unknown) => unknown;
@@ -48,5 +49,17 @@ export function copyFrom(origin: Origin): unknown {
     return copy!(origin.value);
   } finally {
     now.origin = outer;
+  }
+}
+
+/**
+ * Runs `copy` on a value that no caller gets. Only `copy` knows where the sources in a value are, and `replay` must
+ * see them to close them.
+ */
+export async function copyUnused(origin: Origin): Promise<void> {
+  try {
+    if (origin.copier.copy && isObject(origin.value)) await copyFrom({ ...origin, isUnused: true });
+  } catch {
+    // There is no call for the error to reach.
   }
 }

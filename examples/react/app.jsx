@@ -1,6 +1,6 @@
 import { Component, memo, useRef, useState } from 'react';
 import { createRoot } from 'react-dom/client';
-import { memoizeOne, memoizeWeak } from 'memokit';
+import { memoizeOne, memoizeWeak } from 'memokit/lite';
 
 const TEAMS = [
   { name: 'Billing', tickets: ['refund', 'invoice', 'receipt'] },

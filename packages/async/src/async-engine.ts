@@ -20,7 +20,7 @@ import { Freshness, type Verdict } from './freshness';
 import type { AsyncJoinable, AsyncMember } from './membership';
 import type { AsyncEntry, Purpose, Run } from './run';
 import { Runner } from './runner';
-import { mayEndInSignal, takeSignal } from './signals';
+import { mayEndInSignal, signalTakerFor, type TakeSignal } from './signals';
 import type { AsyncSettings, Stats } from './types';
 
 /** A call, with what the function needs to run for it. */
@@ -37,7 +37,8 @@ export class AsyncEngine implements Guard {
   readonly stats: Stats = { hits: 0, misses: 0, stale: 0, runs: 0, failures: 0, runTime: 0 };
   readonly entries: Entries;
   readonly #settings: AsyncSettings;
-  readonly #arity: number;
+  /** Under `abortable`. */
+  readonly #takeSignal: TakeSignal | undefined;
   readonly #clock: Clock;
   readonly #freshness: Freshness;
   readonly #runner: Runner;
@@ -52,7 +53,7 @@ export class AsyncEngine implements Guard {
     const clear = () => this.entries.calls.clear();
     const member = (this.#member = group?.createAsyncMember(fn, { cache: opened, clock, clear }));
     this.#settings = settings;
-    this.#arity = fn.length;
+    this.#takeSignal = settings.abortable ? signalTakerFor(fn, settings.maxArgs) : undefined;
     this.#freshness = new Freshness(settings);
     this.entries = new Entries(member?.cache ?? opened, settings, clock, this.#freshness.grace);
     this.entries.calls.watcher = member;
@@ -104,7 +105,7 @@ export class AsyncEngine implements Guard {
 
   /** Under `abortable`, takes the caller's signal off the end of `args`. */
   takeSignal(args: unknown[]): AbortSignal | undefined {
-    return this.#settings.abortable ? takeSignal(args, this.#arity, this.#settings.maxArgs) : undefined;
+    return this.#takeSignal?.(args);
   }
 
   /** Whether a call would get this entry's promise. Only one who `isShown` a pending promise can wait for it. */

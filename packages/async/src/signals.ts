@@ -1,36 +1,35 @@
-import { isObject, type Args } from '@memokit/core';
+import { isObject, type AnyFunction, type Args } from '@memokit/core';
 
 /** Whether the last argument may stand in the signal's place. */
-export const mayEndInSignal = (last: unknown): boolean => last === undefined || last instanceof AbortSignal;
+export const mayEndInSignal = (last: unknown): boolean => last == null || last instanceof AbortSignal;
+
+/** Gives the caller's signal, and leaves in `args` the arguments that go before the function's own signal. */
+export type TakeSignal = (args: unknown[]) => AbortSignal | undefined;
 
 /**
- * Takes the caller's signal off the end of `args`, and leaves the arguments that go before the function's own signal.
- * That one is the last of the function's `arity` parameters: an `undefined` in its place is no argument, and the
- * parameters before it are filled up.
+ * The function's own signal is the last of the parameters that `fn.length` counts. An `undefined` or `null` in that
+ * place is no argument, and the parameters before it are filled up.
  */
-export function takeSignal(args: unknown[], arity: number, maxArgs: number | undefined): AbortSignal | undefined {
-  const last = args.at(-1);
-  const signal = last instanceof AbortSignal ? last : undefined;
-  if (signal || (last === undefined && args.length === arity)) args.pop();
-  else dropLoopArguments(args, arity, maxArgs);
-  while (args.length < arity - 1) args.push(undefined);
-  return signal;
-}
-
-/**
- * Drops what a loop such as `ids.map(f)` passes after the item, where that would take the signal's place. Other
- * arguments past `arity` stay: a default value or a rest parameter may hide the parameters that they are meant for.
- */
-function dropLoopArguments(args: unknown[], arity: number, maxArgs: number | undefined): void {
-  if (args.length === 3 && isItemOfCollection(args)) {
-    // A function of `...args` may want them all.
-    const wanted = maxArgs ?? (arity === 0 ? Infinity : 1);
-    args.splice(Math.max(wanted, arity - 1));
-  } else if (args.length === 2 && arity === 2 && Number.isInteger(args[1])) {
+export function signalTakerFor(fn: AnyFunction, maxArgs: number | undefined): TakeSignal {
+  const arity = fn.length;
+  // How many of a loop's arguments the function may want, if it does not declare more.
+  const wanted = maxArgs ?? (mayHideParameters(fn) ? Infinity : 1);
+  return (args) => {
+    const last = args.at(-1);
+    const signal = last instanceof AbortSignal ? last : undefined;
+    const isLeftOut = args.length === arity && (last === undefined || (last === null && arity > 1));
+    if (signal || isLeftOut) args.pop();
+    else if (args.length === 3 && isItemOfCollection(args)) args.splice(Math.max(wanted, arity - 1));
     // `Array.from(ids, f)` passes no collection, so only `maxArgs` can tell that the number is not wanted.
-    if (maxArgs !== undefined && maxArgs < 2) args.pop();
-  }
+    else if (args.length === 2 && arity === 2 && maxArgs! < 2 && Number.isInteger(last)) args.pop();
+    while (args.length < arity - 1) args.push(undefined);
+    return signal;
+  };
 }
+
+/** A default value or a rest parameter hides parameters from `fn.length`. A compiler turns both into `arguments`. */
+const mayHideParameters = (fn: AnyFunction) =>
+  fn.length === 0 || /^[^)]*(=|\.\.\.)|\barguments\b/.test(Function.prototype.toString.call(fn));
 
 /** Whether these are the arguments that `map` and `forEach` give to a callback. */
 function isItemOfCollection([item, key, collection]: Args): boolean {

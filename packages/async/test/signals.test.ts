@@ -10,8 +10,13 @@ describe.each([{ maxArgs: 1 }, {}])('under abortable and %j, as the callback of 
 
   test.each([
     ['a plain parameter', (id, signal) => shown(id, signal)],
-    ['a parameter with a default', (id, signal = undefined) => shown(id, signal)],
-    ['a rest parameter', (id, ...rest) => shown(id, ...rest)],
+    // Without `maxArgs`, these two could as well want the index.
+    ...(more.maxArgs
+      ? [
+          ['a parameter with a default', (id, signal = undefined) => shown(id, signal)],
+          ['a rest parameter', (id, ...rest) => shown(id, ...rest)],
+        ]
+      : []),
   ])('the function gets its signal in %s, and the key is that of a plain call', async (_, fn) => {
     const f = memoizeAsync(fn, options);
     expect(await Promise.all(ids.map(f))).toEqual(withSignals);
@@ -74,4 +79,16 @@ test.each([
 
 test("without abortable, the function gets all of a loop's arguments", async () => {
   expect(await ['a'].map(memoizeAsync((id, index) => [id, index], { maxArgs: 1 }))[0]).toEqual(['a', 0]);
+});
+
+test('a direct call that looks like one from map keeps the arguments that default values hide', async () => {
+  const line = memoizeAsync((item, quantity = 1, cart = []) => [item, quantity, cart.length], { abortable: true });
+  const other = memoizeAsync((item, quantity, cart = []) => [item, quantity, cart.length], { abortable: true });
+  expect([await line('b', 1, ['a', 'b']), await other('b', 1, ['a', 'b'])]).toEqual(Array(2).fill(['b', 1, 2]));
+});
+
+test("null in the signal's place is no argument, as for fetch", async () => {
+  const f = memoizeAsync((id, signal) => [id, signal instanceof AbortSignal], { abortable: true });
+  expect(await f(1, null)).toEqual([1, true]);
+  expect(f(1)).toBe(f(1, null));
 });

@@ -55,13 +55,9 @@ const aWeight: Rule = { takes: 'a number over 0', allows: (n: number) => typeof 
 
 /** Checks `Bounds`, beside the options in `rules`. */
 export function checkBounds<T extends Bounds>(options: T, rules?: Rules): T {
-  const bounds = checkOptions(options, {
-    max: aCount,
-    maxWeight: aWeight,
-    weigh: aFunction,
-    onEvict: aFunction,
-    ...rules,
-  });
+  // Spreading `rules` takes twice as long, each time that a function is made.
+  const all = Object.assign({ max: aCount, maxWeight: aWeight, weigh: aFunction, onEvict: aFunction }, rules);
+  const bounds = checkOptions(options, all);
   if (bounds.maxWeight) check('weigh', bounds.weigh, aFunction);
   if (bounds.weigh) check('maxWeight', bounds.maxWeight, aWeight);
   return bounds;

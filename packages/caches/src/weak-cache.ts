@@ -31,7 +31,7 @@ export interface WeakOptions {
 
 /** Checks the options of `weakCache`, beside those in `rules`. */
 export const checkWeak = (options: WeakOptions, rules?: Rules): WeakOptions =>
-  checkOptions(options, { max: aCount, ...rules });
+  checkOptions(options, Object.assign({ max: aCount }, rules));
 
 /** A bound of `Infinity` would only keep count of what was collected, for ever. */
 const isBound = (max: number | undefined): max is number => max !== undefined && max < Infinity;

@@ -1,3 +1,5 @@
+// These tests make very many comparisons, for which `expect` is many times slower than `assert`.
+import assert from 'node:assert/strict';
 import { lruCache, ttlCache } from '@memokit/caches';
 import { defineRecipe, openCache, sameArgs } from '@memokit/core';
 import { memoize } from '@memokit/presets';
@@ -5,6 +7,7 @@ import fc from 'fast-check';
 import { manualClock } from '../../../test/support/async';
 import { configurations } from '../../../test/support/caches';
 
+const failure = new Error('fails');
 const objects = [{}, {}];
 const args = fc.oneof(
   fc.array(fc.constantFrom(0, 1, NaN, '1', undefined, ...objects), { maxLength: 2 }),
@@ -41,7 +44,7 @@ function compare(
   let fails = false;
   let model = [];
   const f = memoize(() => {
-    if (fails) throw new Error('fails');
+    if (fails) throw failure;
     return next;
   }, options);
 
@@ -58,20 +61,24 @@ function compare(
 
     if (kind === 'call' || kind === 'throw') {
       if (found && (found.anyThis || found.self === self)) {
-        expect(f.apply(self, args)).toBe(found.value);
+        assert.equal(f.apply(self, args), found.value);
         if (sliding) found.deadline = clock.time + maxAge(found.value);
         model = [...others, found];
-      } else if (fails) expect(() => f.apply(self, args)).toThrow('fails');
+      } else if (fails)
+        assert.throws(
+          () => f.apply(self, args),
+          (error) => error === failure,
+        );
       else {
-        expect(f.apply(self, args)).toBe(next);
+        assert.equal(f.apply(self, args), next);
         store(false);
       }
-    } else if (kind === 'has') expect(f.has(...args)).toBe(!!found);
-    else if (kind === 'peek') expect(f.peek(...args)).toBe(found?.value);
-    else if (kind === 'size') expect(f.size?.() ?? model.length).toBe(model.length);
+    } else if (kind === 'has') assert.equal(f.has(...args), !!found);
+    else if (kind === 'peek') assert.equal(f.peek(...args), found?.value);
+    else if (kind === 'size') assert.equal(f.size?.() ?? model.length, model.length);
     else if (kind === 'tick') clock.time++;
     else if (kind === 'delete') {
-      expect(f.delete(...args)).toBe(!!found);
+      assert.equal(f.delete(...args), !!found);
       model = others;
     } else if (kind === 'set') {
       f.set(args, next);
@@ -92,9 +99,9 @@ function watched(recipe) {
     const { slots } = cache;
     const keys = Array.from({ length: slots.count }, (_, slot) => slots.at(slot).key);
     const values = keys.flatMap((key) => cache.peek(key)?.value ?? []);
-    expect(values.sort()).toEqual(model.map((entry) => entry.value).sort());
+    assert.deepEqual(values.sort(), model.map((entry) => entry.value).sort());
     for (let slot = 0; slot < slots.count; slot++)
-      expect(slots.slotOf(slots.at(slot).key, slots.at(slot).entry)).toBe(slot);
+      assert.equal(slots.slotOf(slots.at(slot).key, slots.at(slot).entry), slot);
   };
   return [defineRecipe((usage) => (cache = openCache(recipe, usage))), check];
 }

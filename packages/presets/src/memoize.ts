@@ -10,15 +10,12 @@ import {
   type UncountedMemoized,
 } from '@memokit/core';
 
+// One signature, as the compiler would report a wrong option once for each overload.
 /** Remembers what `fn` returns for each list of arguments. Without a `cache`, it keeps every result. */
-export function memoize<F extends AnyFunction, Context = unknown>(
+export function memoize<F extends AnyFunction, Context = unknown, Uncounted extends boolean = boolean>(
   fn: F,
-  options: MemoizeOptions<F> & WithContext<Context> & { cache: { uncounted: true } },
-): Bound<F, Context> & UncountedMemoized<F>;
-export function memoize<F extends AnyFunction, Context = unknown>(
-  fn: F,
-  options?: MemoizeOptions<F> & WithContext<Context>,
-): Bound<F, Context> & Memoized<F>;
+  options?: MemoizeOptions<F> & WithContext<Context> & { cache?: { uncounted?: Uncounted } },
+): Bound<F, Context> & ([Uncounted] extends [true] ? UncountedMemoized<F> : Memoized<F>);
 export function memoize<F extends AnyFunction>(fn: F, options: MemoizeOptions<F> = {}): Memoized<F> {
   checkEngineOptions(options);
   return memoizeOn(fn, options, openCacheOf(options));

@@ -1,5 +1,5 @@
 import { peekExpired, resolvedValueOf, type Args, type HeldEntry, type OpenCache } from '@memokit/core';
-import type { Holder, Tape } from './tape';
+import type { TapeHolder, Tape } from './tape';
 
 export type Ref<T> = Pick<WeakRef<T & object>, 'deref'>;
 
@@ -7,7 +7,7 @@ export const refTo = <T extends object>(target: T, isWeak: boolean | undefined):
   isWeak ? new WeakRef(target) : { deref: () => target };
 
 /** One entry's hold on the open sources in its value. */
-export class Claim implements Holder {
+export class Claim implements TapeHolder {
   readonly #tapes = new Set<Tape>();
 
   constructor(

@@ -5,8 +5,8 @@ import { Departures } from './departures';
 import type { Tape } from './tape';
 
 /**
- * The most claims of a function in earlier requests. A source that refers to its request keeps that from being
- * collected, and this bounds how many stay.
+ * How many entries with open sources a function keeps for other requests. A request whose source refers to it is never
+ * garbage collected, so without a bound those sources would pile up.
  */
 const MOST_IN_REQUESTS = 1000;
 
@@ -23,9 +23,9 @@ export class Claims {
   readonly #byValue = new WeakMap<object, Claim[]>();
   /** By cache: the function's own, or each request's. */
   readonly #departures = new WeakMap<OpenCache, Departures>();
-  /** Those whose entries may have left. */
+  /** The claims whose entries may have left. */
   readonly #suspects = new Set<Claim>();
-  /** The oldest first. */
+  /** The claims on the caches of requests, the oldest first. */
   readonly #inRequests = new Set<Claim>();
   readonly #collector: Collector;
   readonly #isScoped: boolean | undefined;

@@ -13,16 +13,20 @@ import {
   type HeldEntry,
   type OnStored,
   type OpenCache,
-  type Origin,
+  type Copied,
   type RemovalReason,
 } from '@memokit/core';
 import { refTo, type Ref } from './claim';
 import { Claims, promisedCopies } from './claims';
 import { Collector } from './collector';
+import type { Departures } from './departures';
 import type { Lend } from './readers';
 import { FOR_EVER, ignore, type Tape } from './tape';
 
-/** Has entries and readers hold the sources of one function, and lets go for an entry after the write that ends it. */
+/**
+ * Wraps the cache of a function whose `copy` uses `replay`. It makes entries and readers hold their sources open, and
+ * after each write it releases the sources of the entries that have left.
+ */
 export class ClosingCache extends CacheWrapper implements Closer {
   readonly #copier: Copier;
   readonly #collector = new Collector();
@@ -37,7 +41,7 @@ export class ClosingCache extends CacheWrapper implements Closer {
   }
 
   /** Hears that `replay` was called for a value, with the tape of the source that it was given, if it was one. */
-  note({ cache, key, value, isPromised }: Origin, tape: Tape | undefined): void {
+  note({ cache, key, value, isPromised }: Copied, tape: Tape | undefined): void {
     // Nothing can tell when a primitive leaves, so a source that is found by one stays open.
     if (!isObject(value)) return tape?.hold(FOR_EVER);
     const tapes = this.#tapes.get(value) ?? new Set();
@@ -78,7 +82,7 @@ export class ClosingCache extends CacheWrapper implements Closer {
     try {
       this.inner.set(key, entry, onStored);
     } finally {
-      this.#claims.departuresOf(currentOf(this.inner))?.poll();
+      this.#departures?.poll();
       if (!isStoredAgain) this.#claims.check();
       this.#copyIfUnserved(key, entry.value, holdsPromise(entry)).catch(ignore);
     }
@@ -90,18 +94,22 @@ export class ClosingCache extends CacheWrapper implements Closer {
   }
 
   override clear(): void {
-    this.#checkingAfter(() => {
-      try {
-        this.inner.clear();
-      } finally {
-        this.#claims.departuresOf(currentOf(this.inner))?.suspectAll();
-      }
-    });
+    try {
+      this.inner.clear();
+    } finally {
+      this.#departures?.suspectAll();
+      this.#claims.check();
+    }
   }
 
   /** Counting sweeps out what has expired. */
   override size(): number {
     return this.#checkingAfter(() => this.inner.size());
+  }
+
+  /** For the cache that a call asks now. There are none until one of its entries has had an open source. */
+  get #departures(): Departures | undefined {
+    return this.#claims.departuresOf(currentOf(this.inner));
   }
 
   #checkingAfter<T>(write: () => T): T {
@@ -113,15 +121,16 @@ export class ClosingCache extends CacheWrapper implements Closer {
   }
 
   #suspectEntryAt(key: Args): void {
-    if (this.#claims.departuresOf(currentOf(this.inner))?.isAnnounced !== false) return;
+    if (this.#departures?.isAnnounced !== false) return;
     const entry = peekExpired(this.inner, key);
     if (entry) this.#claims.on(resolvedValueOf(entry)).forEach(this.#claims.suspect);
   }
 
   #leave(tape: Ref<Tape>, holder: object): void {
     this.#collector.unwatch(holder);
-    // An entry that has just left must not keep the source open past its last reader, but a `copy` may make more.
-    if (!copying().origin) this.#claims.check();
+    // Release the entries that have left, so that the last reader closes the source at once. Not while a `copy` runs:
+    // it may be about to make another reader.
+    if (!copying().current) this.#claims.check();
     tape.deref()?.release(holder);
   }
 

@@ -1,8 +1,8 @@
-import { copying, hasMethods, isObject, shared, type Origin } from '@memokit/core';
+import { copying, hasMethods, isObject, shared, type Copied } from '@memokit/core';
 import { ClosingCache } from './closing-cache';
 import { asyncGeneratorOn, generatorOn, webStreamOn, type Lend } from './readers';
-import { bodySourceOf, hasStreamedBody, isResponse, readAhead, responseOn } from './response';
-import { isWebStream, sourceOf } from './source';
+import { bodyFeedOf, hasStreamedBody, isResponse, readAhead, responseOn } from './response';
+import { isWebStream, feedOf } from './feed';
 import { FOR_EVER, ignore, Tape } from './tape';
 
 /**
@@ -21,20 +21,20 @@ export function replay<T>(source: AsyncIterable<T>): AsyncGenerator<T>;
 export function replay<T>(source: T): T;
 export function replay(value: unknown): unknown {
   if (!isObject(value)) return value;
-  const { origin } = copying();
+  const copied = copying().current;
   const tape = tapeOf(value);
-  const closer = origin && closerOf(origin);
-  closer?.note(origin!, tape);
+  const closer = copied && closerOf(copied);
+  closer?.note(copied!, tape);
   if (!tape) return isResponse(value) ? value.clone() : value;
   // Outside `copy`, the program has the source itself, and may replay it again at any time.
   if (!closer) tape.hold(FOR_EVER);
-  const lend: Lend = closer && !origin!.isUnused ? closer.lenderOf(tape) : (create) => create(ignore);
+  const lend: Lend = closer && !copied!.isUnused ? closer.lenderOf(tape) : (create) => create(ignore);
   if (isResponse(value)) return responseOn(tape, value, lend);
   if (isWebStream(value)) return lend((leave) => webStreamOn(tape, leave));
   return lend((leave) => (Symbol.asyncIterator in value ? asyncGeneratorOn(tape, leave) : generatorOn(tape, leave)));
 }
 
-const closerOf = ({ copier }: Origin) => copier.closerBy((cache) => new ClosingCache(cache, copier)) as ClosingCache;
+const closerOf = ({ copier }: Copied) => copier.closerBy((cache) => new ClosingCache(cache, copier)) as ClosingCache;
 
 let tapes: WeakMap<object, Tape> | undefined;
 
@@ -49,10 +49,10 @@ function tapeOf(value: object): Tape | undefined {
 function createTape(value: object): Tape | undefined {
   if (isResponse(value)) {
     if (!hasStreamedBody(value)) return undefined;
-    const tape = new Tape(bodySourceOf(value));
+    const tape = new Tape(bodyFeedOf(value));
     readAhead(tape, value).catch(ignore);
     return tape;
   }
   const isSource = isWebStream(value) || Symbol.asyncIterator in value || hasMethods(value, 'next');
-  return isSource ? new Tape(sourceOf(value)) : undefined;
+  return isSource ? new Tape(feedOf(value)) : undefined;
 }

@@ -2,7 +2,7 @@
 // one more link to a chain of streams.
 import { hasMethods } from '@memokit/core';
 import { asyncGeneratorOn, byteStreamOn, copyBytes, type Lend } from './readers';
-import { isNodeStream, isWebStream, sourceOf, type Source } from './source';
+import { isNodeStream, isWebStream, feedOf, type Feed } from './feed';
 import type { Tape } from './tape';
 
 /** How much of a body is read unasked, if it may be endless: 16 MiB. */
@@ -36,8 +36,8 @@ function classWith<Class>(method: string, value: object): Class {
 export const hasStreamedBody = ({ body }: Response): boolean =>
   isWebStream(body) || (isNodeStream(body) && hasMethods(classWith('read', body), 'from'));
 
-export function bodySourceOf({ body, bodyUsed }: Response): Source {
-  if (!bodyUsed && !body!.locked) return sourceOf(body!);
+export function bodyFeedOf({ body, bodyUsed }: Response): Feed {
+  if (!bodyUsed && !body!.locked) return feedOf(body!);
   const error = new TypeError('replay: the body of this Response was read before the function returned it');
   return { next: () => Promise.reject(error), close() {} };
 }

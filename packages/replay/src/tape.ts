@@ -1,28 +1,28 @@
 import { atOnce, callEach } from '@memokit/core';
-import type { Source } from './source';
+import type { Feed } from './feed';
 
 /** An entry or a reader that keeps a source open. */
-export interface Holder {
+export interface TapeHolder {
   /** Hears that the source has ended, failed or been closed. */
   onEnd?(tape: Tape): void;
 }
 
 /** A holder that never lets go. */
-export const FOR_EVER: Holder = {};
+export const FOR_EVER: TapeHolder = {};
 
 export const ignore = (): void => {};
 
 /** The items that one source has given so far. It closes the source when its last holder lets go. */
 export class Tape {
   readonly items: unknown[] = [];
-  readonly #holders = new Set<Holder>();
-  #source: Source | undefined;
+  readonly #holders = new Set<TapeHolder>();
+  #feed: Feed | undefined;
   #end: { value: unknown } | { error: unknown } | undefined;
   #pulling: Promise<void> | undefined;
 
-  constructor(source: Source) {
-    this.#source = source;
-    source.onFailure?.((error) => {
+  constructor(feed: Feed) {
+    this.#feed = feed;
+    feed.onFailure?.((error) => {
       try {
         this.#finish({ error });
       } catch {
@@ -40,24 +40,24 @@ export class Tape {
     return this.#end !== undefined && 'error' in this.#end;
   }
 
-  hold(holder: Holder): void {
+  hold(holder: TapeHolder): void {
     if (this.isOpen) this.#holders.add(holder);
   }
 
-  release(holder: Holder): void {
+  release(holder: TapeHolder): void {
     if (!this.#holders.delete(holder) || this.#holders.size > 0) return;
-    const source = this.#source!;
+    const feed = this.#feed!;
     // A function may return this source again, and its readers must not take a part for the whole.
     this.#finish({ error: new Error('replay: this source was closed when its last entry and reader had left') });
     // Whoever happens to let go last is not to blame for an error in closing.
-    new Promise((resolve) => resolve(source.close())).catch(ignore);
+    new Promise((resolve) => resolve(feed.close())).catch(ignore);
   }
 
   /** Whether there is an item at `index`, which is at most one past the last. For a synchronous source. */
   reach(index: number): boolean {
     if (index === this.items.length && this.isOpen) {
       try {
-        const step = atOnce('replay: next() of an iterator without Symbol.asyncIterator', this.#source!.next());
+        const step = atOnce('replay: next() of an iterator without Symbol.asyncIterator', this.#feed!.next());
         this.#add(step as IteratorResult<unknown>);
       } catch (error) {
         this.#finish({ error });
@@ -83,7 +83,7 @@ export class Tape {
 
   async #pull(): Promise<void> {
     try {
-      this.#add(await this.#source!.next());
+      this.#add(await this.#feed!.next());
     } catch (error) {
       this.#finish({ error });
     }
@@ -97,7 +97,7 @@ export class Tape {
   #finish(end: { value: unknown } | { error: unknown }): void {
     const holders = Array.from(this.#holders);
     this.#end ??= end;
-    this.#source = undefined;
+    this.#feed = undefined;
     this.#holders.clear();
     callEach(holders.map((holder) => () => holder.onEnd?.(this)));
   }

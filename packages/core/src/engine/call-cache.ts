@@ -1,7 +1,7 @@
 import type { HeldEntry } from '../cache/held-entry';
 import type { Args } from '../cache/cache';
 import { comparisonBy } from '../options/comparison';
-import { copyFrom, type Closer, type Copier, type Copy } from './copying';
+import { runCopy, type Closer, type Copier, type Copy } from './copying';
 import { storeEntry } from '../cache/entry-args';
 import { resolvedValueOf } from '../cache/settlement';
 import { MOVED_ON } from './shared-values';
@@ -37,10 +37,10 @@ const argsOfScan = (key: Args): Args => key.map((part) => (part === MINUS_ZERO ?
  * knows what was invalidated while a function ran. `memoize` and `memoizeAsync` both stand on it.
  */
 export class CallCache implements Copier {
-  /** By key. */
+  /** The keys that were invalidated while the function ran. */
   readonly log = new InvalidationLog<Args>();
   readonly reuse: ResultReuse | undefined;
-  /** In a group. */
+  /** The function's group, if it has one, hears through this what the controls invalidate. */
   watcher: Watcher | undefined;
   readonly copy: Copy | undefined;
   #cache: OpenCache;
@@ -65,7 +65,7 @@ export class CallCache implements Copier {
     this.#scans = scans(settings);
   }
 
-  /** Under `copy` this may change, so ask for it each time. */
+  /** `replay` wraps the cache when it is first used (see `closerBy`), so do not keep the result. */
   get cache(): OpenCache {
     return this.#cache;
   }
@@ -103,7 +103,7 @@ export class CallCache implements Copier {
     return shown;
   }
 
-  /** The key of the entry that `find` gave for a call with `key`. After a scan, it is another. */
+  /** The key of the entry that `find` gave. It differs from the call's `key` if `equals` matched other arguments. */
   keyOfFound(entry: HeldEntry, key: Args): Args {
     return this.#scans ? keyForScan(entry.args!) : key;
   }
@@ -112,7 +112,7 @@ export class CallCache implements Copier {
   find(self: unknown, { key, args }: Call): HeldEntry | undefined {
     if (this.#scans) {
       const found = this.#cache.find!((entry) => this.#answers(entry, self, args));
-      // A scan counts no use, so its find is fetched once more.
+      // A scan does not count as a use of the entry, so `get` is called for that.
       return found && this.#cache.get(this.keyOfFound(found, key));
     }
     const entry = this.#cache.get(key);
@@ -151,7 +151,7 @@ export class CallCache implements Copier {
     if (isInvalidated(since, call.key)) removeValue(this.#cache, call.key, entry.value, 'deleted');
   }
 
-  /** Stores the entry for a value that was `given` to `set`, in place of all that a call has, after `invalidate`. */
+  /** For `set`: replaces every entry of a call with the entry for the `given` value. Call `invalidate` first. */
   replace(call: Call, entry: HeldEntry, given: unknown, onStored?: OnStored): void {
     for (const { key, entry: old } of this.matches(call)) {
       if (isObject(given) && (old.value === given || resolvedValueOf(old) === given)) old.disposal = MOVED_ON;
@@ -193,7 +193,7 @@ export class CallCache implements Copier {
   #copyOf(stored: unknown, key: Args): unknown {
     const cache = currentOf(this.#cache);
     const isPromised = isNativePromise(stored);
-    const copyOf = (value: unknown) => copyFrom({ copier: this, cache, key, value, isPromised });
+    const copyOf = (value: unknown) => runCopy({ copier: this, cache, key, value, isPromised });
     return isPromised ? stored.then(copyOf) : copyOf(stored);
   }
 

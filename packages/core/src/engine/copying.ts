@@ -20,7 +20,7 @@ export interface Copier {
 }
 
 /** A value that is being copied, and where it is stored, if it is. */
-export interface Origin {
+export interface Copied {
   readonly copier: Copier;
   /** Under `requestCache`, the request's own. */
   readonly cache: OpenCache;
@@ -32,23 +32,23 @@ export interface Origin {
   readonly isUnused?: boolean;
 }
 
-let state: { origin?: Origin | undefined } | undefined;
+let state: { current?: Copied | undefined } | undefined;
 
 /**
- * While `copy` runs, the origin of its value, by which `replay` finds the entry that has a source. It is no second
+ * While `copy` runs, what it is copying, by which `replay` finds the entry that has a source. It is no second
  * argument, as `structuredClone` would take that for its options, and a user's own `copy` would not pass it on.
  */
-export const copying = () => (state ??= shared('copying.2', (): { origin?: Origin | undefined } => ({})));
+export const copying = () => (state ??= shared('copying.2', (): { current?: Copied | undefined } => ({})));
 
-export function copyFrom(origin: Origin): unknown {
-  const { copy } = origin.copier;
+export function runCopy(copied: Copied): unknown {
+  const { copy } = copied.copier;
   const now = copying();
-  const outer = now.origin;
-  now.origin = origin;
+  const outer = now.current;
+  now.current = copied;
   try {
-    return copy!(origin.value);
+    return copy!(copied.value);
   } finally {
-    now.origin = outer;
+    now.current = outer;
   }
 }
 
@@ -56,9 +56,9 @@ export function copyFrom(origin: Origin): unknown {
  * Runs `copy` on a value that no caller gets. Only `copy` knows where the sources in a value are, and `replay` must
  * see them to close them.
  */
-export async function copyUnused(origin: Origin): Promise<void> {
+export async function copyUnused(copied: Copied): Promise<void> {
   try {
-    if (origin.copier.copy && isObject(origin.value)) await copyFrom({ ...origin, isUnused: true });
+    if (copied.copier.copy && isObject(copied.value)) await runCopy({ ...copied, isUnused: true });
   } catch {
     // There is no call for the error to reach.
   }

@@ -26,7 +26,7 @@ export class ResultReuse {
     this.#cache = cache;
   }
 
-  /** The result that one for `key` would replace. It is asked for before the function runs, which may sweep it out. */
+  /** The result that is stored under `key`. Ask before the function runs, as its own calls may sweep that entry out. */
   replacedAt(key: Args): Earlier | undefined {
     const entry = peekExpired(currentOf(this.#cache), key);
     return entry && !isPending(entry) && !hasFailed(entry) ? { value: resolvedValueOf(entry) } : undefined;
@@ -50,7 +50,7 @@ export class ResultReuse {
     return chosen.value;
   }
 
-  /** Keeps the latest result only while something else does. */
+  /** Holds the latest result weakly from now on. */
   loosen(): void {
     const value = this.#latestResult()?.value;
     if (isObject(value)) this.#latest.set(this.#scope(), new WeakRef(value));

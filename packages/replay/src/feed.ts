@@ -1,7 +1,7 @@
 import { hasMethods } from '@memokit/core';
 
-/** Something that gives its items once, whatever its kind. */
-export interface Source {
+/** One way to read and close a source, whether that is an iterator, a cursor or a stream. */
+export interface Feed {
   next(): IteratorResult<unknown> | Promise<IteratorResult<unknown>>;
   /** Frees what it holds, such as a connection. */
   close(): unknown;
@@ -18,15 +18,15 @@ export const isWebStream = (value: unknown): value is ReadableStream => hasMetho
 
 export const isNodeStream = (value: unknown): value is NodeStream => hasMethods(value, 'pipe', 'on');
 
-export function sourceOf(value: object): Source {
-  if (isWebStream(value)) return webStreamSource(value);
-  if (isNodeStream(value)) return nodeStreamSource(value);
-  if (Symbol.asyncIterator in value) return asyncIterableSource(value as AsyncIterable<unknown>);
+export function feedOf(value: object): Feed {
+  if (isWebStream(value)) return webStreamFeed(value);
+  if (isNodeStream(value)) return nodeStreamFeed(value);
+  if (Symbol.asyncIterator in value) return asyncIterableFeed(value as AsyncIterable<unknown>);
   const iterator = value as Iterator<unknown>;
   return { next: () => iterator.next(), close: () => iterator.return?.() };
 }
 
-function webStreamSource(stream: ReadableStream): Source {
+function webStreamFeed(stream: ReadableStream): Feed {
   const reader = stream.getReader();
   return {
     next: () => reader.read() as Promise<IteratorResult<unknown>>,
@@ -35,17 +35,17 @@ function webStreamSource(stream: ReadableStream): Source {
   };
 }
 
-function nodeStreamSource(stream: NodeStream): Source {
-  const source = asyncIterableSource(stream);
+function nodeStreamFeed(stream: NodeStream): Feed {
+  const feed = asyncIterableFeed(stream);
   return {
-    next: source.next,
+    next: feed.next,
     // The iterator's `return` would wait for a read that is under way, and does nothing before the first.
-    close: () => (stream.destroy ? stream.destroy() : source.close()),
+    close: () => (stream.destroy ? stream.destroy() : feed.close()),
     onFailure: (listener) => void stream.on('error', listener),
   };
 }
 
-function asyncIterableSource(iterable: AsyncIterable<unknown> & Partial<AsyncDisposable>): Source {
+function asyncIterableFeed(iterable: AsyncIterable<unknown> & Partial<AsyncDisposable>): Feed {
   const iterator = iterable[Symbol.asyncIterator]();
   let hasStarted = false;
   return {

@@ -1,4 +1,4 @@
-import { copyUnused, currentOf, hasMethods, type Args, type Call, type Callable } from '@memokit/core';
+import { copyUnused, hasMethods, type Args, type Call, type Callable } from '@memokit/core';
 import { Admission } from './admission';
 import { keepAlive } from './background';
 import type { Environment } from './environment';
@@ -142,8 +142,7 @@ export class Runner {
 
   /** For a value that is not stored, and may reach no caller. A source that an entry or a reader has stays open. */
   #closeSourcesIn(value: unknown, { call }: Run): void {
-    const { calls } = this.env.entries;
-    void copyUnused({ copier: calls, cache: currentOf(calls.cache), key: call.key, value, isPromised: true });
+    void copyUnused({ copier: this.env.entries.calls, key: call.key, value, isPromised: true });
   }
 
   #fail(run: Run, error: unknown, mayBeKept: boolean): void {

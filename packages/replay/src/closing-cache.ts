@@ -41,15 +41,14 @@ export class ClosingCache extends CacheWrapper implements Closer {
   }
 
   /** Hears that `replay` was called for a value, with the tape of the source that it was given, if it was one. */
-  note({ cache, key, value, isPromised }: Copied, tape: Tape | undefined): void {
+  note({ key, value, isPromised }: Copied, tape: Tape | undefined): void {
     // Nothing can tell when a primitive leaves, so a source that is found by one stays open.
     if (!isObject(value)) return tape?.hold(FOR_EVER);
     const tapes = this.#tapes.get(value) ?? new Set();
     this.#tapes.set(value, tapes);
     if (!tape) return;
     tapes.add(tape);
-    if (tape.isOpen || tape.isBroken)
-      this.#claims.add(tape, cache === this ? this.inner : cache, key, value, isPromised);
+    if (tape.isOpen || tape.isBroken) this.#claims.add(tape, currentOf(this.inner), key, value, isPromised);
   }
 
   /** A reader holds the tape until it leaves, or is collected. */
@@ -136,9 +135,8 @@ export class ClosingCache extends CacheWrapper implements Closer {
 
   /** A background refresh has no caller, yet its body must be read in time and its cursor must be closed. */
   async #copyIfUnserved(key: Args, stored: unknown, isPromised: boolean): Promise<void> {
-    const cache = currentOf(this.inner);
     const value = isPromised ? await stored : stored;
     await promisedCopies();
-    if (!this.#tapes.has(value as object)) await copyUnused({ copier: this.#copier, cache, key, value, isPromised });
+    if (!this.#tapes.has(value as object)) await copyUnused({ copier: this.#copier, key, value, isPromised });
   }
 }

@@ -8,7 +8,7 @@ import { MOVED_ON } from './shared-values';
 import { isObject, same, sameArgs } from '../rules/equality';
 import { InvalidationLog, isInvalidated } from '../rules/invalidation-log';
 import type { Watcher } from './membership';
-import { currentOf, type Guard, type OnStored, type OpenCache, type Traits } from '../cache/open-cache';
+import { type Guard, type OnStored, type OpenCache, type Traits } from '../cache/open-cache';
 import type { Match } from '../cache/slots';
 import { ANYONE, serves } from '../rules/owner';
 import { isNativePromise } from '../rules/native-promise';
@@ -191,9 +191,8 @@ export class CallCache implements Copier {
 
   /** A copy of the value under `key` or, for a promise, of what that resolves to. */
   #copyOf(stored: unknown, key: Args): unknown {
-    const cache = currentOf(this.#cache);
     const isPromised = isNativePromise(stored);
-    const copyOf = (value: unknown) => runCopy({ copier: this, cache, key, value, isPromised });
+    const copyOf = (value: unknown) => runCopy({ copier: this, key, value, isPromised });
     return isPromised ? stored.then(copyOf) : copyOf(stored);
   }
 

@@ -5,8 +5,6 @@ const CONTROLS = /* @__PURE__ */ Symbol.for('memokit.controls');
 
 type Properties = Record<PropertyKey, unknown>;
 
-const controlsOf = (fn: unknown) => (fn as Properties | undefined)?.[CONTROLS] as Properties | undefined;
-
 /** Gives a wrapper the `name` and `length` of the function that it stands for. */
 export function namedAs<T extends AnyFunction>(wrapper: T, fn: AnyFunction): T {
   // `defineProperties` makes the making of a function a tenth slower.
@@ -31,6 +29,6 @@ export function attachControls<T extends AnyFunction, C extends object>(
 
 /** The properties that a function has because it is memoized. */
 export function controlNamesOf(fn: AnyFunction): PropertyKey[] {
-  const controls = controlsOf(fn);
+  const controls = (fn as AnyFunction & Properties)[CONTROLS] as Properties | undefined;
   return controls ? [...Object.keys(controls), CONTROLS] : [];
 }

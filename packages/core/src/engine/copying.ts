@@ -19,11 +19,9 @@ export interface Copier {
   closerBy(create: (cache: OpenCache) => Closer): Closer;
 }
 
-/** A value that is being copied, and where it is stored, if it is. */
+/** A value that is being copied, and the key that it is stored under, if it is stored. */
 export interface Copied {
   readonly copier: Copier;
-  /** Under `requestCache`, the request's own. */
-  readonly cache: OpenCache;
   readonly key: Args;
   readonly value: unknown;
   /** The value is what a promise resolved to. */
@@ -32,13 +30,17 @@ export interface Copied {
   readonly isUnused?: boolean;
 }
 
-let state: { current?: Copied | undefined } | undefined;
+interface Copying {
+  current?: Copied | undefined;
+}
+
+let state: Copying | undefined;
 
 /**
  * While `copy` runs, what it is copying, by which `replay` finds the entry that has a source. It is no second
  * argument, as `structuredClone` would take that for its options, and a user's own `copy` would not pass it on.
  */
-export const copying = () => (state ??= shared('copying.2', (): { current?: Copied | undefined } => ({})));
+export const copying = () => (state ??= shared('copying.2', (): Copying => ({})));
 
 export function runCopy(copied: Copied): unknown {
   const { copy } = copied.copier;

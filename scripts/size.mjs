@@ -31,7 +31,7 @@ async function withEsbuild(contents) {
   return outputFiles[0].text;
 }
 
-/** Rollup decides what of memokit stays. esbuild then adds the CommonJS dependency, if it is needed, and minifies. */
+/** Rollup decides what of memokit stays. esbuild then minifies. */
 async function withRollup(contents) {
   const program = {
     name: 'program',
@@ -43,7 +43,7 @@ async function withRollup(contents) {
     // What Rollup's resolver does for a package whose manifest has `"sideEffects": false`.
     transform: () => ({ moduleSideEffects: false }),
   };
-  const bundle = await rollup({ input: 'program', external: ['fast-json-stable-stringify'], plugins: [program] });
+  const bundle = await rollup({ input: 'program', plugins: [program] });
   const { output } = await bundle.generate({});
   return withEsbuild(output[0].code);
 }

@@ -21,9 +21,9 @@ describe('installed from the tarball', () => {
     project = await projectWithCurrentBuild();
   }, 180_000);
 
-  test('brings only its declared dependencies', () => {
+  test('brings no other package', () => {
     const installed = readdirSync(join(project, 'node_modules')).filter((name) => !name.startsWith('.'));
-    expect(installed).toEqual(['memokit', ...Object.keys(manifest.dependencies)].sort());
+    expect(installed).toEqual(['memokit']);
   });
 
   test('every entry point has the same exports as ESM and as CommonJS', async () => {
@@ -53,6 +53,19 @@ describe('installed from the tarball', () => {
     expect(await node([join(ROOT, 'node_modules/jest/bin/jest.js'), '--rootDir', project], { cwd: project })).toContain(
       'true true',
     );
+  });
+
+  test.each(['iife', 'cjs', 'esm'])('hits in an %s bundle that runs outside strict mode', async (format) => {
+    const contents = `import * as kit from 'memokit'; import * as lite from 'memokit/lite';
+      import { createGroup } from 'memokit/group'; import { inspect } from 'memokit/inspect';
+      const make = () => ({});
+      const all = [lite.memoize(make), lite.memoizeLru(make, 2), lite.memoizeWeak(make), kit.memoizeLru(make, 2),
+        kit.memoizeWeak(make), kit.memoizeTtl(make, 1e6), kit.memoizeByArgument(make), kit.memoizeAsync(make), inspect(make),
+        ...[{}, { cache: kit.lastCallCache() }, { key: String }, { group: createGroup() }].map((it) => kit.memoize(make, it))];
+      console.log(all.flatMap((f, i) => (f(1) === f(1) && f.has(1) && (0, f.has)(1) ? [] : i)).join() || 'all hit');`;
+    const stdin = { contents, resolveDir: project };
+    const [{ text }] = buildSync({ stdin, bundle: true, minify: true, format, write: false }).outputFiles;
+    expect(await run(`sloppy-${format}.cjs`, text)).toBe('all hit');
   });
 
   /** Bundles a file of the package with all that it imports, and leaves packages and `node:` modules out. */
@@ -94,7 +107,7 @@ describe('installed from the tarball', () => {
       ignoreAnnotations: true,
       write: false,
     });
-    expect(outputFiles[0].text.replace(/import \w+ from"fast-json-stable-stringify";/, '').trim()).toBe('');
+    expect(outputFiles[0].text.trim()).toBe('');
   });
 
   test.each([

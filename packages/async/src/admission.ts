@@ -11,7 +11,7 @@ import {
   scans,
   settle,
 } from '@memokit/core';
-import { NO_TAGS, UNSERVED, type Terms } from './entries';
+import { NO_TAGS, UNSERVED, type Terms } from './terms';
 import { backOff } from './freshness';
 import { newestRunOf, type Run } from './run';
 import type { Environment } from './environment';

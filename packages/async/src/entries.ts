@@ -15,20 +15,8 @@ import {
 } from '@memokit/core';
 import type { AsyncEntry, Computed } from './run';
 import { TagIndex } from './tag-index';
+import { NO_VALUE, UNSERVED, type Terms } from './terms';
 import type { AsyncSettings } from './types';
-
-/** How long an entry is fresh, and what it is found by. */
-export interface Terms {
-  readonly freshUntil: number;
-  readonly tags: readonly string[];
-  readonly isFailure?: boolean;
-}
-
-/** The deadline of an entry that has no value to serve: it is pending, or was invalidated. */
-const NO_VALUE = -Infinity;
-
-export const NO_TAGS: readonly string[] = [];
-export const UNSERVED: Terms = { freshUntil: NO_VALUE, tags: NO_TAGS };
 
 /** A hung run would hold the whole log since its start. So one invalidation in this many covers every pending run. */
 const LONGEST_LOG = 1024;

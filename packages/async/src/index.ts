@@ -4,7 +4,7 @@ export { isWorkerd, keepAlive, patienceBeside } from './background';
 export { batched, type BatchOptions } from './batching/batched';
 export { batching, type BatchReads, type Cohort } from './batching/batching';
 export { backOff, Freshness, freshnessRules, type Backoff, type FreshnessOptions, type Verdict } from './freshness';
-export type { Terms } from './entries';
+export type { Terms } from './terms';
 export type { AsyncJoinable, AsyncMember, MemberParts, TrackedRun } from './membership';
 export { asyncAdvice, asyncRules, aTimeout, memoizeAsync } from './memoize-async';
 export { nameOf } from './name-of';

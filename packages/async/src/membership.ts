@@ -1,7 +1,7 @@
 // What `memoizeAsync` asks of a group. The group layer implements it, so a function outside a group pays nothing.
 import type { SlottedCache } from '@memokit/caches';
 import type { Args, Callable, Clock, Guard, HeldEntry, Joinable, Watcher } from '@memokit/core';
-import type { Terms } from './entries';
+import type { Terms } from './terms';
 
 export interface AsyncJoinable extends Joinable {
   createAsyncMember(fn: Callable, parts: MemberParts): AsyncMember;

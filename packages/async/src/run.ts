@@ -1,9 +1,20 @@
-import { ANYONE, hasFailed, type Args, type Call, type Earlier, type HeldEntry, type LogPosition } from '@memokit/core';
+import {
+  ANYONE,
+  hasFailed,
+  type Args,
+  type Call,
+  type CallCache,
+  type Clock,
+  type InvalidationLog,
+  type Earlier,
+  type HeldEntry,
+  type LogPosition,
+} from '@memokit/core';
 import { patienceBeside } from './background';
 import { Callers } from './callers';
-import type { Environment } from './environment';
 import type { Backoff } from './freshness';
-import type { TrackedRun } from './membership';
+import type { AsyncMember, TrackedRun } from './membership';
+import type { AsyncSettings } from './types';
 
 /** A promise in a cache. Its deadline and tags are columns beside it: see entries.ts. */
 export interface AsyncEntry extends HeldEntry {
@@ -43,6 +54,14 @@ export interface RunPlan {
   readonly expired?: Earlier | undefined;
 }
 
+/** What a run needs of its function's `Environment`. */
+interface Surroundings {
+  readonly settings: AsyncSettings;
+  readonly entries: { readonly calls: CallCache; readonly log: InvalidationLog<Computed> };
+  readonly stopwatch: Clock;
+  readonly member: AsyncMember | undefined;
+}
+
 /** One execution of the function, from its start until it has ended. */
 export class Run {
   readonly purpose: Purpose;
@@ -64,7 +83,7 @@ export class Run {
 
   /** In a group, this throws for a cycle. */
   constructor(
-    private readonly env: Environment,
+    private readonly env: Surroundings,
     readonly call: Call,
     { purpose, self, replacing, expired }: RunPlan,
   ) {

@@ -14,6 +14,8 @@ export type Keep = (key: Args, result: unknown, self: unknown) => unknown;
 
 /** Gives the function that answers a call which has no entry. */
 export function createMiss(fn: Callable, log: InvalidationLog<Args>, keep: Keep): Callable {
+  // A bundle may run outside strict mode. `this` would then be the global object here, and `undefined` in a hit path.
+  'use strict';
   function finish(since: LogPosition<Args>, key: Args, self: unknown, result: unknown): unknown {
     log.end();
     return isInvalidated(since, key) ? result : keep(key, result, self);
@@ -27,6 +29,7 @@ export function createMiss(fn: Callable, log: InvalidationLog<Args>, keep: Keep)
 
 /** Memoizes `fn` without options. */
 export function memoizePlainly(fn: Callable, cache: PlainCache): Callable & LiteControls<Callable> {
+  'use strict';
   const log = new InvalidationLog<Args>();
 
   const miss = createMiss(fn, log, (key, result, self) => {

@@ -86,7 +86,9 @@ describe('installed from the tarball', () => {
       for (const reached of Object.keys(follow(file).metafile.inputs)) {
         const source = readFileSync(join(project, 'node_modules/memokit/dist', reached), 'utf8');
         const { code } = transformSync(source, { minify: true });
-        const withoutChunks = code.replace(/\bimport([^";]*from)?"\.[^"]+"|\brequire\("\.[^"]+"\)/g, '');
+        const withoutChunks = code
+          .replace(/\bimport([^";]*from)?"\.[^"]+"|\brequire\("\.[^"]+"\)/g, '')
+          .replace(`"For options, import from 'memokit'"`, '');
         expect(withoutChunks).not.toMatch(/\b(import|require|eval)\b|\bFunction\(|["'`]node:/);
       }
     },

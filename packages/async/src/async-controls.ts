@@ -14,8 +14,6 @@ import type { AsyncEntry } from './run';
 
 /** The controls of `memoizeAsync`, which hang on `holder`. */
 export function createAsyncControls(engine: AsyncEngine, holder?: object) {
-  // Outside strict mode, a control that is called plainly would ask as the global object.
-  'use strict';
   const { entries } = engine;
   const { calls } = entries;
 

@@ -1,5 +1,5 @@
 // Memoizing, in one screen: look the call up, else run the function, and store its result unless that was invalidated
-// meanwhile. `memokit/lite` is just this on a small cache. The engine adds the options, and uses the same `createMiss`.
+// meanwhile. `memokit/lite` is just this on a small cache. The engine adds the options, and uses the same `Miss`.
 import type { Args } from './cache/cache';
 import type { PlainCache } from './cache/plain-cache';
 import { sameArgs } from './rules/equality';
@@ -12,27 +12,28 @@ import type { Callable, LiteControls } from './types';
 /** Stores a result, and gives what its caller is to get. */
 export type Keep = (key: Args, result: unknown, self: unknown) => unknown;
 
-/** Gives the function that answers a call which has no entry. */
-export function createMiss(fn: Callable, log: InvalidationLog<Args>, keep: Keep): Callable {
-  // A bundle may run outside strict mode. `this` would then be the global object here, and `undefined` in a hit path.
-  'use strict';
-  function finish(since: LogPosition<Args>, key: Args, self: unknown, result: unknown): unknown {
-    log.end();
-    return isInvalidated(since, key) ? result : keep(key, result, self);
+// This is a class because the body of one is always in strict mode, as the hit paths are. In a bundle that runs outside
+// strict mode, a plain function would see the global object where they see `undefined`, and nothing would hit.
+export class Miss {
+  /** Gives the function that answers a call which has no entry. */
+  static of(fn: Callable, log: InvalidationLog<Args>, keep: Keep): Callable {
+    function finish(since: LogPosition<Args>, key: Args, self: unknown, result: unknown): unknown {
+      log.end();
+      return isInvalidated(since, key) ? result : keep(key, result, self);
+    }
+    // This frame limits the depth of a recursion, so it has no variables, and no `finally`.
+    return function (...args) {
+      // eslint-disable-next-line prefer-rest-params -- `args` is kept as the key, and applying it makes a miss 4% slower
+      return finish(log.begin(), args, this, fn.apply(this, arguments as unknown as unknown[]));
+    };
   }
-  // This frame limits the depth of a recursion, so it has no variables, and no `finally`.
-  return function (...args) {
-    // eslint-disable-next-line prefer-rest-params -- `args` is kept as the key, and applying it makes a miss 4% slower
-    return finish(log.begin(), args, this, fn.apply(this, arguments as unknown as unknown[]));
-  };
 }
 
 /** Memoizes `fn` without options. */
 export function memoizePlainly(fn: Callable, cache: PlainCache): Callable & LiteControls<Callable> {
-  'use strict';
   const log = new InvalidationLog<Args>();
 
-  const miss = createMiss(fn, log, (key, result, self) => {
+  const miss = Miss.of(fn, log, (key, result, self) => {
     // A late rejection must spare the entry that has taken its place.
     const forget = () => cache.peek(key)?.value === value && cache.delete(key);
     const value: unknown = isNativePromise(result) ? watch(result, forget) : result;

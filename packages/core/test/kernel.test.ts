@@ -1,9 +1,9 @@
-import { createMiss, InvalidationLog } from '@memokit/core';
+import { InvalidationLog, Miss } from '@memokit/core';
 
 function missOf(fn) {
   const log = new InvalidationLog();
   const keep = jest.fn((key, result) => `kept ${result}`);
-  return { log, keep, miss: createMiss(fn, log, keep) };
+  return { log, keep, miss: Miss.of(fn, log, keep) };
 }
 
 test('a miss runs the function with its arguments and this, and returns what keep gives', () => {

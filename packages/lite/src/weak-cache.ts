@@ -1,18 +1,10 @@
-import {
-  createIdentities,
-  findWeakly,
-  pathOf,
-  putEntry,
-  type TrieKind,
-  type WeakLeaf,
-  type WeakTrie,
-} from '@memokit/caches';
+import { findWeakly, pathOf, putEntry, type TrieKind, type WeakLeaf, type WeakTrie } from '@memokit/caches';
 import { isObject, type Args, type Callable, type PlainCache, type PlainEntry } from '@memokit/core';
 
 const KIND: TrieKind<WeakLeaf> = { Level: Map, argAt: (leaf, position) => leaf.path[position] };
 
-/** Stands for a `this` in an entry, without keeping it alive. */
-const tokenOf = /* @__PURE__ */ createIdentities(() => ({}));
+/** By `this`, the empty object that stands for it in entries, so that they do not keep it alive. */
+let tokens: WeakMap<object, object> | undefined;
 
 /** Keeps an entry for as long as all its object arguments live. */
 export class WeakCache implements PlainCache {
@@ -52,7 +44,8 @@ export class WeakCache implements PlainCache {
   }
 
   ownerFor(self: unknown): unknown {
-    return isObject(self) ? tokenOf(self) : self;
+    if (!isObject(self)) return self;
+    return (tokens ??= new WeakMap()).get(self) ?? tokens.set(self, {}).get(self);
   }
 
   #set(key: Args, entry: PlainEntry | undefined): void {

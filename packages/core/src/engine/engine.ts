@@ -9,7 +9,7 @@ import type { OpenCache } from '../cache/open-cache';
 import { aFunction, anArray, check } from '../options/checks';
 import { ANYONE } from '../rules/owner';
 import { isNativePromise } from '../rules/native-promise';
-import { createMiss } from '../kernel';
+import { Miss } from '../kernel';
 import { watchEntry } from './watch-entry';
 import type { Earlier } from './result-reuse';
 import type { AnyFunction, Callable, CallSettings, Controls, Memoized } from '../types';
@@ -60,7 +60,7 @@ export class Engine implements AnyEngine {
     }
 
     // `sameResult` must see the old entry before the function runs, which the kernel's miss does not look for.
-    const miss = calls.reuse ? lookUp : createMiss(fn, calls.log, this.#keepPlain.bind(this));
+    const miss = calls.reuse ? lookUp : Miss.of(fn, calls.log, this.#keepPlain.bind(this));
     return calls.hitPath(miss) ?? lookUp;
   }
 

@@ -16,12 +16,13 @@ export interface Holder {
 /**
  * Whether `has` or `peek`, called with `self` as its `this`, sees an entry although `self` would not be served it.
  *
- * - `f.has(1)` names nobody, and sees anyone's entry.
+ * - `f.has(1)` names nobody, and sees anyone's entry. So does a plain `has(1)`, whose `this` is the global object
+ *   outside strict mode.
  * - `api.hasUser(1)`, where `api` is `{ hasUser: f.has }`, sees what a plain `f(1)` has stored.
  * - `f.has.call(service, 1)` asks as `service`, and sees nothing more.
  */
 export function seesAnyway(self: unknown, owner: unknown, holder: Holder): boolean {
-  if (self === undefined || self === holder) return true;
+  if ([undefined, globalThis, holder].includes(self as Holder)) return true;
   const properties = Object.values(Object.getOwnPropertyDescriptors(Object(self)));
   return (
     owner === undefined && properties.some(({ value }) => value && (value === holder.has || value === holder.peek))

@@ -16,6 +16,7 @@ const LAYERS = [
   'inspect',
   'persistent',
   'stores',
+  'testing',
 ];
 
 const layerRules = LAYERS.map((layer, i) => ({

@@ -55,8 +55,7 @@ export class Admission {
   }
 
   /** Gives the old value that may stand in for the failure, if there is one. */
-  admitFailure(run: Run, mayBeKept: boolean): Promise<unknown> | undefined {
-    const { maxAge = Infinity, cacheRejections } = this.env.settings;
+  admitFailure(run: Run, isRejection: boolean): Promise<unknown> | undefined {
     const { key } = run.call;
     const old = run.ofKey.stored;
     const hasOldValue = !run.isStored && !isPending(old) && !hasFailed(old) && this.env.entries.holds(key, old);
@@ -64,11 +63,11 @@ export class Admission {
     const time = this.env.clock.now();
     if (hasOldValue && run.isCurrent) old.backoff = backOff(old.backoff, time);
 
-    // A failure has no value for a `maxAge` function to judge, or for an invalidation to be tested on.
-    const isWanted = mayBeKept && cacheRejections && typeof maxAge === 'number' && !hasMovedOn(run.since);
+    const life = this.#lifeOfFailure(isRejection);
     const isOldOfUse = time < freshUntil + this.env.freshness.grace;
-    if (isWanted && !isOldOfUse && this.#mayStore(run)) {
-      const terms = { freshUntil: this.#deadlineIn(maxAge), tags: NO_TAGS, isFailure: true };
+    // A failure has no value for an invalidation to be tested on.
+    if (life !== undefined && !hasMovedOn(run.since) && !isOldOfUse && this.#mayStore(run)) {
+      const terms = { freshUntil: this.#deadlineIn(life), tags: NO_TAGS, isFailure: true };
       run.tracked?.setTerms(terms);
       this.#keep(run, terms);
     } else {
@@ -78,6 +77,14 @@ export class Admission {
     if (!this.env.freshness.mayStandIn(freshUntil, time)) return undefined;
     run.tracked?.fallBackOn(old);
     return old.value;
+  }
+
+  /** How long a failure is kept, if it is. `isRejection` is false for a timeout, and for the error of a callback. */
+  #lifeOfFailure(isRejection: boolean): number | undefined {
+    const { errorMaxAge, cacheRejections, maxAge = Infinity } = this.env.settings;
+    if (errorMaxAge !== undefined) return errorMaxAge || undefined;
+    // A failure has no value for a `maxAge` function to judge.
+    return isRejection && cacheRejections && typeof maxAge === 'number' ? maxAge : undefined;
   }
 
   /** Keeps nothing of a run. If its entry is in the cache, a newer run's takes that place. */

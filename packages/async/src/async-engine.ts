@@ -1,5 +1,6 @@
 import { mapCache, openWithSlots } from '@memokit/caches';
 import {
+  clearBetweenTests,
   clockOf,
   hasFailed,
   hasMovedOn,
@@ -57,6 +58,7 @@ export class AsyncEngine implements Guard {
     this.#freshness = new Freshness(settings);
     this.entries = new Entries(member?.cache ?? opened, settings, clock, this.#freshness.grace);
     this.entries.calls.watcher = member;
+    clearBetweenTests(this.entries.calls);
     const env = {
       settings,
       entries: this.entries,
@@ -228,7 +230,8 @@ export class AsyncEngine implements Guard {
     const since = entries.calls.log.begin();
     const hasReturned = this.#runner.start(run, entries.calls.receiverFor(invocation.self), invocation.all);
     entries.calls.log.end();
-    if (hasReturned && !isInvalidated(since, invocation.key)) {
+    // A call that throws changes nothing, unless its failure is to be kept.
+    if ((hasReturned || this.#settings.errorMaxAge) && !isInvalidated(since, invocation.key)) {
       this.#runner.reportingErrors(run, () => entries.put(invocation, run.entry));
     }
     return run;

@@ -18,6 +18,9 @@ import { TagIndex } from './tag-index';
 import { NO_VALUE, UNSERVED, type Terms } from './terms';
 import type { AsyncSettings } from './types';
 
+/** The tag of a kept failure, which no tag of a user's can equal. */
+const FAILURE = {};
+
 /** A hung run would hold the whole log since its start. So one invalidation in this many covers every pending run. */
 const LONGEST_LOG = 1024;
 
@@ -33,6 +36,7 @@ export class Entries {
   readonly #tags: TagIndex | undefined;
   readonly #clock: Clock;
   readonly #hasKey: boolean;
+  readonly #hasErrorMaxAge: boolean;
   #invalidations = 0;
 
   constructor(cache: SlottedCache, settings: AsyncSettings, clock: Clock, grace: number) {
@@ -42,7 +46,9 @@ export class Entries {
     this.#expiry = new ExpiryQueue(grace);
     this.#hasKey = !!settings.key;
     this.#slots.attach(this.#expiry);
-    if (settings.cacheRejections && grace > 0) this.#slots.attach((this.#failures = new ExpiryQueue()));
+    this.#hasErrorMaxAge = !!settings.errorMaxAge;
+    if ((settings.cacheRejections || settings.errorMaxAge) && grace > 0)
+      this.#slots.attach((this.#failures = new ExpiryQueue()));
     if (settings.tags) this.#slots.attach((this.#tags = new TagIndex()).column);
   }
 
@@ -97,24 +103,28 @@ export class Entries {
   invalidateTag(tag: string): number {
     if (!this.#tags) return 0;
     this.#record(({ tags }) => tags.includes(tag));
+    // Had it succeeded, a failed call might have had the tag.
+    if (this.#hasErrorMaxAge) this.#removeWhere(this.#tags.slotsOf(FAILURE), () => true);
     return this.#removeWhere(this.#tags.slotsOf(tag), () => true);
   }
 
   deleteWhere(given: (args: Args, value: unknown) => boolean): number {
     const test = (args: Args, value: unknown) => atOnce('deleteWhere: its test', given(args, value));
-    this.#record(({ args, value }) => {
+    // For a pending run or a failure, an error of the test is no fault of any caller's, and counts as a yes.
+    function mayCover(args: Args, value?: unknown): boolean {
       try {
         return test([...args], value);
       } catch {
-        // Its caller is long gone, and the run's callers are not to blame.
         return true;
       }
-    });
+    }
+    this.#record(({ args, value }) => mayCover(args, value));
     const all = Array.from({ length: this.#slots.count }, (_, slot) => slot);
     return this.#removeWhere(all, (key, entry) => {
       // Under `key`, a weak cache's entry can outlive arguments that `test` would need.
       const args = entry.weakArgs ? entry.weakArgs() : (entry.args ?? key);
-      return !hasFailed(entry) && (!args || test([...args], resolvedValueOf(entry)));
+      if (hasFailed(entry)) return this.#hasErrorMaxAge && (!args || mayCover(args));
+      return !args || test([...args], resolvedValueOf(entry));
     });
   }
 
@@ -160,7 +170,7 @@ export class Entries {
   #apply(slot: number, { freshUntil, tags, isFailure }: Terms): void {
     if (isFailure) this.#failures?.schedule(slot, freshUntil);
     this.#expiry.schedule(slot, freshUntil);
-    if (tags.length > 0) this.#tags!.add(slot, tags);
+    if (isFailure || tags.length > 0) this.#tags?.add(slot, isFailure ? [FAILURE] : tags);
   }
 
   /** `deleteWhere` asks for the arguments, which under `key` only the entry can give. */

@@ -1,5 +1,6 @@
 import {
   aBoolean,
+  aDuration,
   aFunction,
   attachControls,
   check,
@@ -23,6 +24,7 @@ export const aTimeout: Rule = {
 /** The options that `memoizeAsync` adds to the engine's. */
 export const asyncRules = (): Rules => ({
   ...freshnessRules,
+  errorMaxAge: aDuration,
   timeout: aTimeout,
   abortable: aBoolean,
   tags: aFunction,

@@ -145,8 +145,8 @@ export class Runner {
     void copyUnused({ copier: this.env.entries.calls, key: call.key, value, isPromised: true });
   }
 
-  #fail(run: Run, error: unknown, mayBeKept: boolean): void {
-    const standIn = this.reportingErrors(run, () => this.#admission.admitFailure(run, mayBeKept));
+  #fail(run: Run, error: unknown, isRejection: boolean): void {
+    const standIn = this.reportingErrors(run, () => this.#admission.admitFailure(run, isRejection));
     const { isSeen, stoodIn } = run.callers.reject(error, standIn);
     if (run.purpose !== 'set') this.env.stats.failures++;
     this.env.stats.stale += stoodIn;

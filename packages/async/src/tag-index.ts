@@ -2,7 +2,7 @@ import { ItemColumn, KeyMap, NO_SLOT } from '@memokit/caches';
 
 interface Tagged {
   slot: number;
-  readonly tags: readonly string[];
+  readonly tags: readonly unknown[];
 }
 
 /** The tags of each slot, and the slots of each tag. */
@@ -11,7 +11,7 @@ export class TagIndex {
   readonly column = new ItemColumn<Tagged>((tagged) => this.#unlist(tagged));
   readonly #byTag = new KeyMap<Set<Tagged>>();
 
-  add(slot: number, tags: readonly string[]): void {
+  add(slot: number, tags: readonly unknown[]): void {
     const tagged = { slot: NO_SLOT, tags: [...tags] };
     this.column.put(slot, tagged);
     for (const tag of tags) {
@@ -21,7 +21,7 @@ export class TagIndex {
     }
   }
 
-  slotsOf(tag: string): number[] {
+  slotsOf(tag: unknown): number[] {
     return Array.from(this.#byTag.get(tag) ?? [], ({ slot }) => slot);
   }
 

@@ -60,6 +60,11 @@ export interface ForeignOptions<ForLifetime = 'use maxAge', ForBound = 'use cach
 export interface AsyncOptions<F extends AnyFunction> extends CallOptions<F>, FreshnessOptions<Parameters<F>, Value<F>> {
   /** Where results are kept. Default: `mapCache()`. */
   cache?: CacheRecipe<Parameters<F>, Promise<Value<F>>>;
+  /**
+   * Milliseconds for which a failure is kept, so that callers get the same rejected promise. React's `use()` needs
+   * that, and it spares a failing upstream. Default: `0`.
+   */
+  errorMaxAge?: number;
   /** Milliseconds after which a call rejects with a `TimeoutError` and is forgotten. Default: no limit. */
   timeout?: number;
   /**
@@ -76,6 +81,7 @@ export interface AsyncOptions<F extends AnyFunction> extends CallOptions<F>, Fre
 /** The options as this layer sees them, whatever the function. */
 export interface AsyncSettings extends CallSettings, FreshnessSettings {
   cache?: Recipe;
+  errorMaxAge?: number;
   timeout?: number;
   abortable?: boolean;
   tags?: AnyFunction;

@@ -37,3 +37,4 @@ export * from './options/unreadable';
 
 export * from './support/call-each';
 export * from './support/shared';
+export * from './support/testing-hook';

@@ -7,6 +7,7 @@ import { InvalidationLog, isInvalidated, type LogPosition } from './rules/invali
 import { isNativePromise } from './rules/native-promise';
 import { seesAnyway } from './rules/owner';
 import { watch } from './rules/promises';
+import { clearBetweenTests } from './support/testing-hook';
 import type { Callable, LiteControls } from './types';
 
 /** Stores a result, and gives what its caller is to get. */
@@ -54,5 +55,6 @@ export function memoizePlainly(fn: Callable, cache: PlainCache): Callable & Lite
     const entry = cache.peek(args);
     return !!entry && (entry.owner === cache.ownerFor(this) || seesAnyway(this, entry.owner, memoized));
   };
+  clearBetweenTests(memoized);
   return memoized;
 }

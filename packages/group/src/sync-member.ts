@@ -10,6 +10,7 @@ import {
   sameArgs,
   selfOf,
   visibleMatch,
+  watch,
   type AnyEngine,
   type Args,
   type Call,
@@ -289,8 +290,6 @@ export class SyncMember extends Member implements AnyEngine, Updater {
 /** Keeps a run pending until its promise settles. Gives a promise like it, which settles once the run has ended. */
 function suspendUntil(frame: Frame, promise: Promise<unknown>): Promise<unknown> {
   suspend(frame);
-  return Object.assign(
-    promise.finally(() => end(frame)),
-    Object.fromEntries(Object.entries(promise)),
-  );
+  const finish = () => end(frame);
+  return watch(promise, finish, (value) => (finish(), value));
 }

@@ -7,6 +7,7 @@ import {
   check,
   checkEngineOptions,
   attachControls,
+  clearBetweenTests,
   memoizeOn,
   openCache,
   refuse,
@@ -75,7 +76,7 @@ export function inspect<F extends AnyFunction>(fn: F, options: InspectOptions<F>
   const use = (name: 'delete' | 'has' | 'peek' | 'set', self: unknown, args: Args, given: Args) =>
     probe.control(args, () => Reflect.apply(memoized[name], self === inspected ? memoized : self, given) as unknown);
 
-  return attachControls(inspected, fn, {
+  const result = attachControls(inspected, fn, {
     ...(!cache.traits.isUncounted && { size: memoized.size }),
     has(...args: Args) {
       return use('has', this, args, args)[0];
@@ -99,4 +100,6 @@ export function inspect<F extends AnyFunction>(fn: F, options: InspectOptions<F>
     },
     report: () => reportOf(fn, settings, tally, history, cache),
   });
+  clearBetweenTests(result);
+  return result;
 }

@@ -1,5 +1,5 @@
 import { createLastCall } from '@memokit/caches';
-import type { AnyFunction, Args, Callable } from '@memokit/core';
+import { clearBetweenTests, type AnyFunction, type Args, type Callable } from '@memokit/core';
 
 /** Compares the arguments of a new call with those of the last one. */
 export type EqualityFn<F extends AnyFunction> = (newArgs: Parameters<F>, lastArgs: Parameters<F>) => boolean;
@@ -32,5 +32,7 @@ export function memoizeOne(fn: Callable, isEqual?: AnyFunction): MemoizedFn<Call
     return remember(args, fn.apply(this, args), this);
   }
 
-  return Object.assign(isEqual ? memoized : hitPath({ miss, serves: Object.is }), { clear: forget });
+  const result = Object.assign(isEqual ? memoized : hitPath({ miss, serves: Object.is }), { clear: forget });
+  clearBetweenTests(result);
+  return result;
 }

@@ -12,6 +12,7 @@ import {
   refuse,
   type Args,
   type Callable,
+  type Entry,
   type OpenCache,
 } from '@memokit/core';
 import type { Member } from './members';
@@ -23,30 +24,44 @@ function checkInstance(self: unknown, name: Name): asserts self is object {
 }
 
 /** A cache whose keys are one instance each. It keeps values alone, so an instance costs one `WeakMap` entry. */
-function cacheOn(values: WeakMap<object, unknown>): OpenCache {
-  const instanceIn = (key: Args) => key[0] as object;
-  const get = (key: Args) => (values.has(instanceIn(key)) ? { value: values.get(instanceIn(key)) } : undefined);
-  const noInstance = () => refuse('A getter is asked about one instance', undefined);
-  return {
-    get,
-    peek: get,
-    set: (key, { value }) => void values.set(instanceIn(key), value),
-    delete: (key) => void values.delete(instanceIn(key)),
-    clear: noInstance,
-    size: noInstance,
-    traits: { isUncounted: true },
-  };
+class InstanceValues implements OpenCache {
+  readonly traits = { isUncounted: true };
+  values = new WeakMap<object, unknown>();
+
+  get([instance]: Args) {
+    return this.values.has(instance as object) ? { value: this.values.get(instance as object) } : undefined;
+  }
+
+  peek(key: Args) {
+    return this.get(key);
+  }
+
+  set([instance]: Args, { value }: Entry): void {
+    this.values.set(instance as object, value);
+  }
+
+  delete([instance]: Args): void {
+    this.values.delete(instance as object);
+  }
+
+  clear(): void {
+    this.values = new WeakMap();
+  }
+
+  size(): never {
+    refuse('A getter is asked about one instance', undefined);
+  }
 }
 
 /** A getter without options is a function of its instance, so one engine serves them all. */
 export function plainGetter(getter: Callable, name: Name): Member {
-  const values = new WeakMap<object, unknown>();
-  const engine = new Engine((instance) => getter.call(instance), {}, cacheOn(values));
+  const cache = new InstanceValues();
+  const engine = new Engine((instance) => getter.call(instance), {}, cache);
   const valueFor = engine.createFunction();
   const { has, peek, set, delete: remove } = engine.createControls();
   return {
     wrapper() {
-      const value = values.get(this as object);
+      const value = cache.values.get(this as object);
       if (value !== undefined) return value;
       checkInstance(this, name);
       return valueFor(this);

@@ -11,6 +11,7 @@ import { ANYONE } from '../rules/owner';
 import { isNativePromise } from '../rules/native-promise';
 import { Miss } from '../kernel';
 import { watchEntry } from './watch-entry';
+import { clearBetweenTests } from '../support/testing-hook';
 import type { Earlier } from './result-reuse';
 import type { AnyFunction, Callable, CallSettings, Controls, Memoized } from '../types';
 
@@ -42,6 +43,7 @@ export class Engine implements AnyEngine {
     this.#fn = settings.context === undefined ? fn : fn.bind(settings.context);
     this.calls = new CallCache(cache, settings);
     this.#cacheRejections = settings.cacheRejections;
+    clearBetweenTests(this.calls);
   }
 
   /** The memoized function: the cache's hit path where that can answer, or else the look-up that always can. */

@@ -1,12 +1,18 @@
+import { isObject } from './equality';
+
 /**
- * True for a promise of any realm. A thenable or a subclass with a `then` of its own is left out: calling
- * that `then` may start work, as it does on a lazy query.
+ * True for a promise of the host: one of any realm, or of the class that stands in for `Promise`, as under zone.js and
+ * React Native. A thenable or a subclass with a `then` of its own is left out: calling that `then` may start work, as
+ * it does on a lazy query.
  */
 export function isNativePromise(value: unknown): value is Promise<unknown> {
-  if (typeof value !== 'object' || value === null) return false;
   const promise = value as Promise<unknown>;
   return (
-    promise[Symbol.toStringTag] === 'Promise' &&
-    (promise.then === Promise.prototype.then || /\[native /.test(String(promise.then)))
+    isObject(value) &&
+    (promise instanceof Promise || promise[Symbol.toStringTag] === 'Promise') &&
+    // zone.js has its own `Promise`, and wraps the `then` of the native one, which `async` functions still return.
+    (promise.then === Promise.prototype.then ||
+      /\[native /.test(String(promise.then)) ||
+      '__zone_symbol__then' in promise)
   );
 }

@@ -31,7 +31,8 @@ export function watch(
       throw error;
     },
   );
-  // Such as `cancel`. Symbols stay behind: async hooks keep a promise's identity under them.
-  for (const name in promise) Reflect.set(watched, name, Reflect.get(promise, name));
+  // Such as `cancel`. What `watched` has already is its own state, if it is a polyfill's. Symbols stay behind too: async
+  // hooks keep a promise's identity under them.
+  for (const name in promise) if (!(name in watched)) Reflect.set(watched, name, Reflect.get(promise, name));
   return watched;
 }

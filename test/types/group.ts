@@ -11,6 +11,7 @@ expectType<Promise<string>>()(memoizeAsync(async (id: number) => `${id}`, { grou
 expectType<Promise<void>>()(group.invalidateTag('tag'));
 expectType<Promise<void>>()(group.clear());
 group.dependsOn('one', 'two');
+expectType<Group>()(createGroup({ name: 'shop' }));
 
 export class Line {
   @memoized({ group }) get price(): number {
@@ -20,6 +21,8 @@ export class Line {
 
 // @ts-expect-error an input keeps its type
 rate.set('high');
+// @ts-expect-error name is the only option
+createGroup({ id: 'shop' });
 // @ts-expect-error a tag is a string
 group.dependsOn(7);
 // @ts-expect-error a group is made by createGroup

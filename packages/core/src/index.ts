@@ -36,5 +36,6 @@ export * from './options/lifetime';
 export * from './options/unreadable';
 
 export * from './support/call-each';
+export * from './support/finalizer';
 export * from './support/shared';
 export * from './support/testing-hook';

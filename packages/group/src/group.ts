@@ -1,12 +1,13 @@
 import { batching, type AsyncJoinable } from '@memokit/async';
 import { withSlots } from '@memokit/caches';
-import { aText, callEach, check, JOIN, type OpenCache } from '@memokit/core';
+import { aText, callEach, check, checkOptions, JOIN, type OpenCache, type Rule } from '@memokit/core';
 import { AsyncMember } from './async-member';
 import { followBatchReads } from './batch-reads';
 import { currentFrame } from './context';
 import { markChanged, type Source } from './graph';
 import type { Member } from './member';
 import { read } from './running';
+import { invalidateEverywhere, namedScopes, twinsOf, type TagScope } from './scope';
 import { SyncMember } from './sync-member';
 import { Tags, userTag, WHOLE_GROUP } from './tags';
 import { WeakList } from './weak-list';
@@ -29,17 +30,15 @@ export interface Group {
   clear(): Promise<void>;
 }
 
-/** The tags of one store. */
-export interface TagStore {
-  invalidate(tag: string): Promise<void>;
+export interface GroupOptions {
+  /**
+   * Groups of one name in a process hear each other's `invalidateTag` and `clear`, and each keeps its own entries. Give
+   * one where a framework loads your module more than once, as Next.js does. By default a group has no name.
+   */
+  name?: string | undefined;
 }
 
-/** Everywhere that a tag may be depended on. */
-export interface TagScope {
-  readonly tags: Tags;
-  /** The stores to tell of invalidations. One stays though its functions are gone, as other processes have theirs. */
-  readonly stores: Set<TagStore>;
-}
+const aName: Rule = { takes: 'a string that is not empty', allows: (name) => typeof name === 'string' && name };
 
 function createInput<T>(value: T): Input<T> {
   const source: Source = { kind: 'input', firstReader: undefined, lastReadBy: 0 };
@@ -57,11 +56,11 @@ function createInput<T>(value: T): Input<T> {
 }
 
 /** Makes a group. Its members are the functions that are memoized with it as their `group` option. */
-export function createGroup(): Group {
+export function createGroup(options: GroupOptions = {}): Group {
+  const { name } = checkOptions(options, { name: aName });
   batching().followReads = followBatchReads;
   const tags = new Tags();
   const members = new WeakList<Member>();
-  const stores = new Set<TagStore>();
 
   function join<M extends Member>(member: M): M {
     members.add(member, member.createCleanUp());
@@ -69,49 +68,39 @@ export function createGroup(): Group {
   }
 
   const inside: AsyncJoinable & TagScope = {
+    name,
     tags,
-    stores,
+    stores: new Set(),
+    members,
     createEngine: (fn, settings, cache: OpenCache) => join(new SyncMember(fn, settings, withSlots(cache))),
     createAsyncMember: (fn, parts) => join(new AsyncMember(fn, parts, tags)),
   };
+  if (name) namedScopes().add(inside);
 
   const group: Group = {
     input: createInput,
-    dependsOn(...names) {
+    dependsOn(...given) {
       const frame = currentFrame();
-      for (const name of names) {
-        check('dependsOn', name, aText);
-        if (frame) tags.addTo(frame.node, userTag(name));
+      for (const tag of given) {
+        check('dependsOn', tag, aText);
+        if (frame) tags.addTo(frame.node, userTag(tag));
       }
     },
-    invalidateTag(name) {
-      check('invalidateTag', name, aText);
-      return invalidateEverywhere(userTag(name), inside);
+    invalidateTag(tag) {
+      check('invalidateTag', tag, aText);
+      return invalidateEverywhere(userTag(tag), inside);
     },
     async clear() {
       const told = invalidateEverywhere(WHOLE_GROUP, inside);
       try {
+        const all = twinsOf(inside).flatMap((twin) => twin.members!.list());
         // All are outdated first, so that an `onEvict` of one is served nothing by another.
-        for (const member of members.list()) member.invalidateAll();
-        callEach(members.list().map((member) => () => member.clear()));
+        for (const member of all) member.invalidateAll();
+        callEach(all.map((member) => () => member.clear()));
       } finally {
         await told;
       }
     },
   };
   return Object.defineProperty(group, JOIN, { value: inside });
-}
-
-/** Invalidates a tag in memory, and then in each store. Rejects if one of those fails, once all have been asked. */
-export async function invalidateEverywhere(tag: string, { tags, stores }: TagScope): Promise<void> {
-  tags.invalidate(tag);
-  if (stores.size === 0) return;
-  const tellAll = () => Promise.allSettled([...stores].map((store) => store.invalidate(tag)));
-  const outcomes = await tellAll();
-  // Meanwhile, a result in one store may have been computed from one in another that had not heard yet.
-  if (stores.size > 1) outcomes.push(...(await tellAll()));
-  // And so may one in memory.
-  tags.invalidate(tag);
-  const failure = outcomes.find((outcome) => outcome.status === 'rejected');
-  if (failure) throw failure.reason;
 }

@@ -14,6 +14,7 @@ export {
   type Origin,
   type Source,
 } from './graph';
-export { createGroup, invalidateEverywhere, type Group, type Input, type TagScope, type TagStore } from './group';
+export { createGroup, type Group, type GroupOptions, type Input } from './group';
 export { begin, end, readResult, restart, runIn, suspend } from './running';
+export { invalidateEverywhere, twinsOf, type TagScope, type TagStore } from './scope';
 export { isTag, Tags, userTag, WHOLE_GROUP, type Tag } from './tags';

@@ -1,24 +1,41 @@
+import { createFinalizer } from '@memokit/core';
+
+/** For each item, what is to be done once it is collected. */
+export type Refs<T extends object> = Map<WeakRef<T>, (() => void) | undefined>;
+
 /** Holds objects without keeping them alive. */
 export class WeakList<T extends object> {
-  readonly #refs = new Set<WeakRef<T>>();
-  readonly #finalizer = new FinalizationRegistry<Registration<T>>(({ ref, onCollected }) => {
-    this.#refs.delete(ref);
-    onCollected?.();
-  });
+  readonly #refs: Refs<T>;
+  readonly #finalizer = createFinalizer((ref: WeakRef<T>) => this.#drop(ref));
+  #sweepAt = 0;
+
+  /** Lists that are given the same `refs` have the same items. */
+  constructor(refs: Refs<T> = new Map()) {
+    this.#refs = refs;
+  }
 
   /** `onCollected` must not refer to the item. */
   add(item: T, onCollected?: () => void): void {
+    // No finalizer tells of an item if the host has none, or if the list that added the item was collected too.
+    if (this.#refs.size >= this.#sweepAt) this.#sweepAt = 2 * this.list().length;
     const ref = new WeakRef(item);
-    this.#refs.add(ref);
-    this.#finalizer.register(item, { ref, onCollected });
+    this.#refs.set(ref, onCollected);
+    this.#finalizer?.register(item, ref);
   }
 
+  /** Gives the items that are alive, and drops the others. */
   list(): T[] {
-    return [...this.#refs].flatMap((ref) => ref.deref() ?? []);
+    const items = [];
+    for (const ref of this.#refs.keys()) {
+      const item = ref.deref();
+      if (item) items.push(item);
+      else this.#drop(ref);
+    }
+    return items;
   }
-}
 
-interface Registration<T extends object> {
-  readonly ref: WeakRef<T>;
-  readonly onCollected: (() => void) | undefined;
+  #drop(ref: WeakRef<T>): void {
+    this.#refs.get(ref)?.();
+    this.#refs.delete(ref);
+  }
 }

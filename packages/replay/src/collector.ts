@@ -1,3 +1,5 @@
+import { createFinalizer } from '@memokit/core';
+
 /**
  * Calls back when an object has been collected, on a host that can tell.
  *
@@ -5,8 +7,7 @@
  * collector, which is collected with it: one for the whole process would keep them all for ever.
  */
 export class Collector {
-  readonly #registry =
-    typeof FinalizationRegistry === 'function' ? new FinalizationRegistry<() => void>((call) => call()) : undefined;
+  readonly #registry = createFinalizer<() => void>((call) => call());
 
   /** `callback` must not refer to `target`. It takes the place of any earlier one with this `token`. */
   watch(target: object, token: object, callback: () => void): void {

@@ -1,5 +1,6 @@
 import {
   CacheWrapper,
+  createFinalizer,
   isObject,
   openCache,
   type Args,
@@ -66,7 +67,7 @@ class TrackedCache extends CacheWrapper implements Slots {
   readonly #places = new WeakMap<HeldEntry, Place>();
   readonly #trackers = new ItemColumn(unlist);
   readonly #numbers = new SlotNumbers([]);
-  readonly #finalizer = new FinalizationRegistry<Tracker>((tracker) => this.#free(tracker.slot));
+  readonly #finalizer = createFinalizer<Tracker>((tracker) => this.#free(tracker.slot));
   #pruneAt = SLACK;
   /** Made when a key is first pruned, which only a group does. */
   #byKey: SetsByKey<Tracker> | undefined;
@@ -112,7 +113,7 @@ class TrackedCache extends CacheWrapper implements Slots {
     if (cache === this.inner && !key.some(isObject)) tracker.place = { deref: () => place };
     else {
       tracker.place = new WeakRef(place);
-      this.#finalizer.register(entry, tracker);
+      this.#finalizer?.register(entry, tracker);
     }
     onStored?.(slot);
     cache.set(key, entry);

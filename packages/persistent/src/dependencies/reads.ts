@@ -1,4 +1,4 @@
-import { CLEAN, DIRTY, isNode, isTag, originOf, type Link, type Node, type Tags } from '@memokit/group';
+import { CLEAN, DIRTY, isNode, isTag, originOf, twinsOf, type Link, type Node, type TagScope } from '@memokit/group';
 import { failure } from '../faults/errors';
 import { clocks } from './clocks';
 import { isFile, type FileSource } from './depends-on-file';
@@ -28,7 +28,7 @@ export class Reads {
   /** Each as a wall time. */
   readonly #deadlines = new Map<Deadline, number>();
 
-  constructor(private readonly ownTags: Tags) {}
+  constructor(private readonly scope: TagScope) {}
 
   add(first: Link): void {
     const stack = [first];
@@ -36,7 +36,8 @@ export class Reads {
     for (let read; (read = stack.pop());) {
       const { source, reader } = read;
       if (isTag(source)) {
-        if (!this.ownTags.owns(source)) this.#obstacle = 'a tag of another group, which this store does not hear of';
+        const isOwn = this.scope.tags.owns(source) || twinsOf(this.scope).some(({ tags }) => tags.owns(source));
+        if (!isOwn) this.#obstacle = 'a tag of another group, which this store does not hear of';
         this.tags.set(read, { of: source.name, startedAt: reader.startedAt });
       } else if (isFile(source)) this.files.set(read, { of: source, startedAt: reader.startedAt });
       else if (!isNode(source)) this.#obstacle = 'an input, which lives in one process';

@@ -116,7 +116,7 @@ export class Trace {
       return others.set(WHOLE_GROUP, group);
     });
     this.restart();
-    const reads = new Reads(scope.tags);
+    const reads = new Reads(scope);
     this.#computation = known && { reads, known, startedAt: this.#node.startedAt };
     this.#node.onRead = (link) => reads.add(link);
     if (isMember) scope.tags.addTo(this.#node, WHOLE_GROUP);

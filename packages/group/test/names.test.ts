@@ -40,7 +40,7 @@ test.each(['invalidateTag', 'clear'])("a run that is pending during a twin's %s 
 test('a name keeps no group alive, and a member keeps its group listening', async () => {
   const refs = [];
   const { count } = load('reloaded');
-  for (let i = 0; i < 100; i++) tracked(refs, load('reloaded').count)('x');
+  Array.from({ length: 100 }, () => tracked(refs, load('reloaded').count)('x'));
   count('x');
   expect(await survivors(refs)).toBe(0);
   createGroup({ name: 'reloaded' }).invalidateTag('x');

@@ -36,8 +36,9 @@ export function memoizePlainly(fn: Callable, cache: PlainCache): Callable & Lite
 
   const miss = Miss.of(fn, log, (key, result, self) => {
     // A late rejection must spare the entry that has taken its place.
-    const forget = () => cache.peek(key)?.value === value && cache.delete(key);
-    const value: unknown = isNativePromise(result) ? watch(result, forget) : result;
+    const value: unknown = isNativePromise(result)
+      ? watch(result, () => cache.peek(...key)?.value === value && cache.delete(key))
+      : result;
     cache.put(key, value, cache.ownerFor(self));
     return value;
   });
@@ -52,7 +53,7 @@ export function memoizePlainly(fn: Callable, cache: PlainCache): Callable & Lite
     return cache.delete(args);
   };
   memoized.has = function (...args: Args): boolean {
-    const entry = cache.peek(args);
+    const entry = cache.peek(...args);
     return !!entry && (entry.owner === cache.ownerFor(this) || seesAnyway(this, entry.owner, memoized));
   };
   clearBetweenTests(memoized);

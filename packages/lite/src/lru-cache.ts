@@ -60,7 +60,7 @@ export class LruCache implements PlainCache, Link {
     };
   }
 
-  peek(key: Args): Leaf | undefined {
+  peek(...key: Args): Leaf | undefined {
     return findIn(this.#tries[key.length], KIND, 0, key);
   }
 
@@ -75,7 +75,7 @@ export class LruCache implements PlainCache, Link {
   }
 
   delete(key: Args): boolean {
-    const leaf = this.peek(key);
+    const leaf = this.peek(...key);
     if (leaf) this.#remove(leaf);
     return !!leaf;
   }

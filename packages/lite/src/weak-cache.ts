@@ -13,18 +13,17 @@ export class WeakCache implements PlainCache {
 
   hitPath(miss: Callable): Callable {
     const cache = this;
-    const peek = (...key: Args) => this.peek(key);
     return function (...key) {
       // Most keys are objects alone. Handing those to `peek` makes a hit half as fast.
       let trie = cache.#tries[key.length];
       let depth = 0;
       while (depth < key.length && trie instanceof WeakMap) trie = trie.get(key[depth++] as object);
-      const entry = (depth === key.length ? (trie as PlainEntry) : undefined) ?? peek(...key);
+      const entry = (depth === key.length ? (trie as PlainEntry) : undefined) ?? cache.peek(...key);
       return entry !== undefined && entry.owner === cache.ownerFor(this) ? entry.value : miss.apply(this, key);
     };
   }
 
-  peek(key: Args): PlainEntry | undefined {
+  peek(...key: Args): PlainEntry | undefined {
     const path = pathOf(key);
     return findWeakly(this.#tries[path.length], KIND, path) as PlainEntry | undefined;
   }
@@ -34,8 +33,8 @@ export class WeakCache implements PlainCache {
   }
 
   delete(key: Args): boolean {
-    const entry = this.peek(key);
-    if (entry) this.#set(key, undefined);
+    const entry = this.peek(...key);
+    if (entry) this.#set(key);
     return !!entry;
   }
 
@@ -48,7 +47,7 @@ export class WeakCache implements PlainCache {
     return (tokens ??= new WeakMap()).get(self) ?? tokens.set(self, {}).get(self);
   }
 
-  #set(key: Args, entry: PlainEntry | undefined): void {
+  #set(key: Args, entry?: PlainEntry): void {
     const path = pathOf(key);
     this.#tries[path.length] = putEntry(this.#tries[path.length], KIND, path, entry);
   }

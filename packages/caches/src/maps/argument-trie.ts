@@ -6,7 +6,7 @@ import { same, type Args } from '@memokit/core';
 export interface Level<Leaf> {
   readonly size: number;
   get(arg: unknown): Trie<Leaf> | undefined;
-  set(arg: unknown, below: Trie<Leaf>): unknown;
+  set(arg: unknown, below: Trie<Leaf>, replaced?: Trie<Leaf>): unknown;
   delete(arg: unknown, mayReturn?: boolean): unknown;
 }
 
@@ -45,10 +45,7 @@ export function addLeaf<Leaf>(
   const arg = kind.argAt(leaf, depth);
   const below = level.get(arg);
   const grown = addLeaf(below, kind, depth + 1, leaf);
-  if (grown === below) return level;
-  // A `KeyMap` takes only a key that it does not have.
-  if (below !== undefined) level.delete(arg, false);
-  level.set(arg, grown);
+  if (grown !== below) level.set(arg, grown, below);
   return level;
 }
 
@@ -65,7 +62,6 @@ export function removeLeaf<Leaf>(
 ): Trie<Leaf> | undefined {
   if (!(trie instanceof kind.Level)) return undefined;
   const arg = kind.argAt(leaf, depth);
-  const below = trie.get(arg);
-  if (below === leaf || !removeLeaf(below, kind, depth + 1, leaf, mayReturn)) trie.delete(arg, mayReturn);
+  if (!removeLeaf(trie.get(arg), kind, depth + 1, leaf, mayReturn)) trie.delete(arg, mayReturn);
   return trie.size > 0 ? trie : undefined;
 }

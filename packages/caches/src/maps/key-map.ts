@@ -33,8 +33,9 @@ export class KeyMap<V> {
     return placed ?? this.#main?.get(key) ?? this.#waiting?.get(key) ?? this.#longStrings?.get(key);
   }
 
-  /** Adds a key that is not there. */
-  set(key: unknown, value: V): void {
+  /** If the key is there already, the caller must give the value that is `replaced`. That spares a look-up. */
+  set(key: unknown, value: V, replaced?: V): void {
+    if (replaced !== undefined) this.delete(key, false);
     const place = placeOf(key);
     if (place < this.size + SLACK) (this.#places ??= [undefined, undefined])[place] = value;
     else if (isLongString(key)) (this.#longStrings ??= new LongStringMap()).set(key, value);

@@ -14,7 +14,8 @@ export class LastingKeyMap<V> extends KeyMap<V> {
     return (typeof key === 'object' ? this.#objects?.get(key!) : undefined) ?? super.get(key);
   }
 
-  override set(key: unknown, value: V): void {
+  override set(key: unknown, value: V, replaced?: V): void {
+    if (replaced !== undefined) this.delete(key, false);
     if (typeof key !== 'object' || key === null || this.size >= MOST_OBJECTS) return super.set(key, value);
     (this.#objects ??= new WeakMap()).set(key, value);
     this.size++;

@@ -10,8 +10,8 @@ export interface PlainEntry {
 export interface PlainCache {
   /** The look-up: a function that returns the value for its arguments and `this`, and passes any other call to `miss`. */
   hitPath(miss: Callable): Callable;
-  /** The entry under `key`. Does not count as a use. */
-  peek(key: Args): PlainEntry | undefined;
+  /** The entry under `key`, without counting a use. A hit path can spread its arguments here, and allocate no list. */
+  peek(...key: Args): PlainEntry | undefined;
   /** Stores a value, in place of any other under `key`. */
   put(key: Args, value: unknown, owner: unknown): void;
   /** Drops the entry under `key`, and tells whether there was one. */

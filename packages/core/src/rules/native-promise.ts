@@ -1,5 +1,3 @@
-import { isObject } from './equality';
-
 /**
  * True for a promise of the host: one of any realm, or of the class that stands in for `Promise`, as under zone.js and
  * React Native. A thenable or a subclass with a `then` of its own is left out: calling that `then` may start work, as
@@ -8,11 +6,9 @@ import { isObject } from './equality';
 export function isNativePromise(value: unknown): value is Promise<unknown> {
   const promise = value as Promise<unknown>;
   return (
-    isObject(value) &&
-    (promise instanceof Promise || promise[Symbol.toStringTag] === 'Promise') &&
-    // zone.js has its own `Promise`, and wraps the `then` of the native one, which `async` functions still return.
-    (promise.then === Promise.prototype.then ||
-      /\[native /.test(String(promise.then)) ||
-      '__zone_symbol__then' in promise)
+    typeof value === 'object' &&
+    (value instanceof Promise || promise?.[Symbol.toStringTag] === 'Promise') &&
+    // zone.js wraps the `then` of the native promises that `async` functions still return, and leaves its mark on them.
+    (promise.then === Promise.prototype.then || /\[native /.test(`${promise.then}`) || '__zone_symbol__then' in promise)
   );
 }

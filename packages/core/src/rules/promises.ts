@@ -1,12 +1,14 @@
 // The rule for promises: one that is pending is shared, and one that rejects is forgotten before any caller hears.
 
+type AnyPromise = Promise<unknown> & Record<PropertyKey, unknown>;
+
 /**
  * Before Node 24, a promise holds the `AsyncLocalStorage` stores of the code that made it, under symbols. One that
  * stays in a cache would keep that whole request alive. Only for a promise of our own, whose handler is done.
  */
 export function dropAsyncContext(promise: Promise<unknown>): void {
   for (const symbol of Object.getOwnPropertySymbols(promise)) {
-    if (symbol.description === 'kResourceStore') Reflect.set(promise, symbol, undefined);
+    if (symbol.description === 'kResourceStore') (promise as AnyPromise)[symbol] = undefined;
   }
 }
 
@@ -33,6 +35,6 @@ export function watch(
   );
   // Such as `cancel`. What `watched` has already is its own state, if it is a polyfill's. Symbols stay behind too: async
   // hooks keep a promise's identity under them.
-  for (const name in promise) if (!(name in watched)) Reflect.set(watched, name, Reflect.get(promise, name));
+  for (const name in promise) if (!(name in watched)) (watched as AnyPromise)[name] = (promise as AnyPromise)[name];
   return watched;
 }

@@ -5,6 +5,14 @@ function tellAll({ target }: Event): void {
   for (const listener of listeners!.get(target as AbortSignal) ?? []) listener();
 }
 
+/** Why a signal has fired. React Native's signals have neither a `reason` nor `throwIfAborted`. */
+export const reasonOf = (signal: AbortSignal): unknown =>
+  'reason' in signal ? signal.reason : Object.assign(new Error('The call was aborted'), { name: 'AbortError' });
+
+export function throwIfAborted(signal: AbortSignal | undefined): void {
+  if (signal?.aborted) throw reasonOf(signal);
+}
+
 /** Calls `listener` when `signal` fires, unless the returned function is called first. */
 export function onAbort(signal: AbortSignal, listener: () => void): () => void {
   const ofSignal = (listeners ??= new WeakMap()).get(signal) ?? new Set();

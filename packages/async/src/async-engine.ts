@@ -15,6 +15,7 @@ import {
   type Earlier,
   type Guard,
 } from '@memokit/core';
+import { throwIfAborted } from './abort-listeners';
 import { isWorkerd } from './background';
 import { Entries } from './entries';
 import { Freshness, type Verdict } from './freshness';
@@ -78,7 +79,7 @@ export class AsyncEngine implements Guard {
     function lookUp(this: unknown, ...args: unknown[]): unknown {
       try {
         const signal = engine.takeSignal(args);
-        signal?.throwIfAborted();
+        throwIfAborted(signal);
         const call = calls.callOf(this, args);
         const entry = engine.#find(this, call);
         if (entry) return calls.deliver(engine.#answer(invocationOf(call, this, args), entry, signal), call.key, entry);
@@ -122,7 +123,7 @@ export class AsyncEngine implements Guard {
   }
 
   refresh(self: unknown, args: Args, signal: AbortSignal | undefined): unknown {
-    signal?.throwIfAborted();
+    throwIfAborted(signal);
     const { calls } = this.entries;
     const invocation = invocationOf(calls.callOf(self, args), self, args);
     const entry = this.#find(self, invocation);
@@ -206,7 +207,7 @@ export class AsyncEngine implements Guard {
     } finally {
       if (!run.isDropped) this.stats.hits++;
     }
-    signal?.throwIfAborted();
+    throwIfAborted(signal);
     const entry = this.#find(invocation.self, invocation);
     if (entry) return this.#answer(invocation, entry, signal);
     this.stats.misses++;

@@ -1,4 +1,4 @@
-import { onAbort } from './abort-listeners';
+import { onAbort, reasonOf } from './abort-listeners';
 import { heldOpen, isWorkerd } from './background';
 
 /** A caller with a promise of its own, as it may leave or take an old value in place of a failure. */
@@ -52,8 +52,9 @@ export class Callers {
       let stopListening: (() => void) | undefined;
       const leave = () => {
         waiters.delete(waiter);
-        waiter.reject(signal!.reason);
-        if (waiters.size === 0 && !this.#isPinned) onDeserted(signal!.reason);
+        const reason = reasonOf(signal!);
+        waiter.reject(reason);
+        if (waiters.size === 0 && !this.#isPinned) onDeserted(reason);
       };
       const unlistening = (settle: (outcome: unknown) => void) => (outcome: unknown) => {
         stopListening?.();

@@ -27,9 +27,12 @@ export function signalTakerFor(fn: AnyFunction, maxArgs: number | undefined): Ta
   };
 }
 
-/** A default value or a rest parameter hides parameters from `fn.length`. A compiler turns both into `arguments`. */
+/**
+ * A default value or a rest parameter hides parameters from `fn.length`. A compiler turns both into `arguments`, and
+ * a bound function or one on Hermes shows no source.
+ */
 const mayHideParameters = (fn: AnyFunction) =>
-  fn.length === 0 || /^[^)]*(=|\.\.\.)|\barguments\b/.test(Function.prototype.toString.call(fn));
+  fn.length === 0 || /^[^)]*(=|\.\.\.)|\barguments\b|\[(native |byte)code\]/.test(Function.prototype.toString.call(fn));
 
 /** Whether these are the arguments that `map` and `forEach` give to a callback. */
 function isItemOfCollection([item, key, collection]: Args): boolean {

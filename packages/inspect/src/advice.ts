@@ -51,7 +51,7 @@ const advisers: Adviser[] = [
   ({ hits }) => hits === 0 && { kind: 'remove', text: 'Do not memoize this: no call was a hit.' },
   ({ savedMs, spentMs }, { tally }) =>
     // A generator or a stream does its work as it is read, where that is not timed.
-    ![...tally.resultKinds].some(isSingleUse) &&
+    !Array.from(tally.resultKinds).some(isSingleUse) &&
     savedMs < spentMs && {
       kind: 'remove',
       text: `Do not memoize this, unless you need the very same result object. Look-ups took ${duration(spentMs)} and saved ${duration(savedMs)}.`,

@@ -16,7 +16,7 @@ function copyFor(kinds: ResultKind[]): string | undefined {
 }
 
 export const copySingleUse: Adviser = (_, { settings, tally }) => {
-  const kinds = [...tally.resultKinds];
+  const kinds = Array.from(tally.resultKinds);
   if (settings.copy || !kinds.some(isSingleUse)) return false;
   const problem = 'Callers share a result that can be read only once, so later ones find it used up.';
   const copy = copyFor(kinds);

@@ -13,7 +13,7 @@ function sizesUpTo(limit: number): number[] {
     for (const factor of [1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8]) {
       const size = Math.round(decade * factor);
       sizes.add(size);
-      if (size >= limit) return [...sizes];
+      if (size >= limit) return Array.from(sizes);
     }
   }
 }

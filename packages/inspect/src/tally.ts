@@ -11,7 +11,7 @@ function preview(args: Args): string {
   try {
     const text = stableKey(...args).slice(1, -1);
     // Joined anew, as a slice would keep the whole text alive.
-    return [...text.slice(0, EXAMPLE_LENGTH), text.length > EXAMPLE_LENGTH ? '…' : ''].join('');
+    return [...Array.from(text.slice(0, EXAMPLE_LENGTH)), text.length > EXAMPLE_LENGTH ? '…' : ''].join('');
   } catch {
     return args.map((arg) => typeof arg).join();
   }

@@ -81,7 +81,7 @@ export function textOf(value: object, kind: Exclude<Kind, 'Array' | 'Map' | 'Set
     case 'URLSearchParams':
       return quote(String(value));
     case 'Headers':
-      return JSON.stringify([...(value as Headers)]);
+      return JSON.stringify(Array.from(value as Headers));
     case 'ArrayBuffer':
     case 'DataView':
       return joinElements(bytesOf(value as ArrayBuffer | DataView));

@@ -10,7 +10,9 @@ const THIS_HANDED_ON = /[(,=]\s*this\s*([,;)}]|$)/m;
 function mayHideState(member: unknown): boolean {
   if (typeof member !== 'function') return false;
   const source = Function.prototype.toString.call(member);
-  return isNative(member) || PRIVATE_FIELD.test(source) || THIS_HANDED_ON.test(source.replace(HARMLESS_CALLS, ''));
+  // Hermes shows no source, so there any class may.
+  if (isNative(member) || source.includes('[bytecode]')) return true;
+  return PRIVATE_FIELD.test(source) || THIS_HANDED_ON.test(source.replace(HARMLESS_CALLS, ''));
 }
 
 const verdicts = new WeakMap<object, boolean>();

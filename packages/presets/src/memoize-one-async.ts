@@ -34,8 +34,9 @@ export function memoizeOneAsync(
   check('fn', fn, aFunction);
   check('isEqual', isEqual, aFunction);
   checkOptions(options, { cachePromiseRejection: aBoolean });
-  const promising: Callable = async function (...args) {
-    return fn.apply(this, args);
+  // An `async` function would take a promise of zone.js over so late that its rejection is reported as unhandled.
+  const promising: Callable = function (...args) {
+    return new Promise((resolve) => resolve(fn.apply(this, args)));
   };
   const settings = { equals: isEqual, cacheRejections: options.cachePromiseRejection };
   return memoizeOn(promising, settings, openLastCall());

@@ -30,7 +30,7 @@ function membersOf(instance: object, name: PropertyKey): Member[] {
   for (let holder: object | null = instance; holder; holder = Object.getPrototypeOf(holder) as object | null) {
     for (const member of holders().get(holder)?.get(name) ?? []) members.add(member);
   }
-  return [...members];
+  return Array.from(members);
 }
 
 const INVALIDATING = ['clear', 'delete', 'refresh', 'invalidateTag', 'deleteWhere'] as const;

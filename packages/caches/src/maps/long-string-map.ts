@@ -41,7 +41,7 @@ export class LongStringMap<V> {
   delete(text: string): void {
     const { fork, parent } = this.#walk(text);
     fork.branches.delete(text[fork.by]);
-    if (fork.branches.size === 1) parent?.branches.set(text[parent.by], [...fork.branches.values()][0]!);
+    if (fork.branches.size === 1) parent?.branches.set(text[parent.by], Array.from(fork.branches.values())[0]!);
   }
 
   /** The only leaf that can be a string, and the last two forks on the way there. */

@@ -8,7 +8,7 @@ export class SetsByKey<T> {
   readonly #tokensOf = createTokenizer();
 
   get(key: Args): T[] {
-    return [...(this.#setAt(this.#tokensOf(key)) ?? [])];
+    return Array.from(this.#setAt(this.#tokensOf(key)) ?? []);
   }
 
   /** Gives the function that takes the item out again. */

@@ -23,7 +23,7 @@ const DROPPED = ['__proto__', 'constructor'];
 
 /** Whether a map's JSON stands for that map alone. */
 export function hasWholeJson(map: Collection<[unknown, unknown]>): boolean {
-  const entries = [...map];
+  const entries = Array.from(map);
   if (isOrdered(map) && entries.length > 1) return false;
   return entries.every(([key]) => typeof key === 'string' && !LIKE_ANOTHER_TYPE.test(key) && !DROPPED.includes(key));
 }

@@ -11,7 +11,7 @@ export const factsOf = (value: object): Facts | undefined =>
 /** For a comparison: all that tells a known library's value from another of its class. */
 export function stateOf(value: object): unknown {
   if (isTemporal(value)) return [String(value), dateFacts(value)];
-  if (isFiniteCollection(value)) return [...value];
+  if (isFiniteCollection(value)) return Array.from(value);
   if (isDecimal(value) || isBson(value)) return { ...value };
   if (isZonedDate(value)) return [Number(value), { ...value }];
   const facts = dateFacts(value);

@@ -11,14 +11,16 @@ export async function findKeys(keyv: KeyvClient, prefix: string, marker: string)
   const { adapter, namespace } = settingsOf(keyv);
   const names = new Set<string>();
   const keysAfter = (start: string) =>
-    [...names].filter((name) => name.startsWith(start + prefix)).map((name) => name.slice(start.length));
+    Array.from(names)
+      .filter((name) => name.startsWith(start + prefix))
+      .map((name) => name.slice(start.length));
 
   for (const scope of new Set([adapter?.namespace, namespace, undefined])) {
     const rows = adapter?.iterator?.(scope) ?? adapter ?? (keyv.iterator!() as AsyncIterable<[unknown]>);
     for await (const [name] of rows) {
       if (typeof name === 'string' && name.includes(prefix)) names.add(name);
     }
-    const marked = [...names].find((name) => name.endsWith(marker));
+    const marked = Array.from(names).find((name) => name.endsWith(marker));
     if (marked) return keysAfter(marked.slice(0, -marker.length));
   }
   // The marker was not written, or not listed. Deleting a key that is another namespace's does nothing to it.

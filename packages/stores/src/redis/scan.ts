@@ -19,7 +19,7 @@ function sizeOf(range: string): number {
  */
 async function layoutOf(masters: Server[]): Promise<string> {
   const layout = await Promise.all(masters.map(slotsOf));
-  const ranges = [...new Set(layout.flat())];
+  const ranges = Array.from(new Set(layout.flat()));
   if (ranges.some((range) => range.startsWith('['))) throw new Error('The Redis cluster is moving slots');
   const reached = ranges.reduce((sum, range) => sum + sizeOf(range), 0);
   if (reached !== SLOTS) throw new Error(`The Redis masters in reach have ${reached} of ${SLOTS} slots`);

@@ -10,6 +10,8 @@ expectType<number>()(memoize((net: number) => net * rate.get(), { group })(1));
 expectType<Promise<string>>()(memoizeAsync(async (id: number) => `${id}`, { group, maxAge: 1 })(1));
 expectType<Promise<void>>()(group.invalidateTag('tag'));
 expectType<Promise<void>>()(group.clear());
+const { subscribe } = group;
+expectType<() => void>()(subscribe(() => {}));
 group.dependsOn('one', 'two');
 expectType<Group>()(createGroup({ name: 'shop' }));
 

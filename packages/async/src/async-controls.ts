@@ -69,6 +69,8 @@ export function createAsyncControls(engine: AsyncEngine, holder?: object) {
     stats: () => ({ ...engine.stats }),
   };
 
+  calls.watcher?.announceChangesBy?.(controls);
+
   function size(): number {
     entries.sweep();
     return calls.cache.size();

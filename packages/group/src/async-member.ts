@@ -1,5 +1,6 @@
 import type * as Async from '@memokit/async';
 import type { Args, Callable, HeldEntry } from '@memokit/core';
+import { announce } from './audience';
 import { duringCheck, isCurrent } from './checking';
 import { context, currentFrame, needStorage, type Frame } from './context';
 import { createNode, expireAt, invalidate, isHeld, originOf } from './graph';
@@ -19,7 +20,7 @@ export class AsyncMember extends Member implements Async.AsyncMember {
     private readonly parts: Async.MemberParts,
     private readonly tags: Tags,
   ) {
-    super(fn, parts.cache);
+    super(fn, parts.cache, tags.audience);
     needStorage(this.origin.name);
   }
 
@@ -34,7 +35,7 @@ export class AsyncMember extends Member implements Async.AsyncMember {
     const node = (entry.node = createNode(this.origin));
     const frame = begin(node, isDetached ? undefined : currentFrame(), self, key);
     suspend(frame);
-    return new TrackedRun(frame, this.parts, this.tags);
+    return new TrackedRun(frame, this.parts, this.tags, this.controlsUnderWay > 0);
   }
 
   isCurrent(entry: HeldEntry, mayCompute: boolean): boolean {
@@ -57,6 +58,8 @@ class TrackedRun implements Async.TrackedRun {
     private readonly frame: Frame,
     private readonly parts: Async.MemberParts,
     private readonly tags: Tags,
+    /** A control has begun the run, so its end is a change. */
+    private readonly isChange: boolean,
   ) {}
 
   follow(work: () => unknown): unknown {
@@ -98,5 +101,6 @@ class TrackedRun implements Async.TrackedRun {
     node.hasThrown = hasFailed;
     end(this.frame);
     node.hasThrown = false;
+    if (this.isChange) announce([this.tags.audience]);
   }
 }

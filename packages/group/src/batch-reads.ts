@@ -1,13 +1,14 @@
 import type { BatchReads } from '@memokit/async';
 import { currentFrame, needStorage } from './context';
-import { createNode } from './graph';
+import { createNode, originOf } from './graph';
 import { begin, end, readResult, restart, runIn, suspend } from './running';
 
 /** A batch is a run of its own, which each of its callers reads. */
 export function followBatchReads(): BatchReads | undefined {
-  if (!currentFrame()) return;
+  const caller = currentFrame();
+  if (!caller) return;
   needStorage('A batch');
-  const node = createNode({ name: 'a batch', loose: new Set() });
+  const node = createNode({ name: 'a batch', audience: originOf(caller.node).audience, loose: new Set() });
   const frame = begin(node, undefined, undefined, []);
   suspend(frame);
   return {

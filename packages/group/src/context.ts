@@ -15,7 +15,7 @@ export interface Frame {
 
 interface Storage {
   getStore(): Frame | undefined;
-  run<T>(frame: Frame, work: () => T): T;
+  run<T>(frame: Frame | undefined, work: () => T): T;
 }
 
 export interface Context {
@@ -31,7 +31,7 @@ export interface Context {
   storage: Storage | undefined;
   /** The runs that wait for a promise. */
   readonly pending: Set<Node>;
-  /** How many calls on the stack have begun with a check. */
+  /** How many calls on the stack have begun with a check, or are making a change. */
   checks: number;
   /** By node, what it threw when it was computed for a check, for the caller that runs next. It is emptied when `checks` is 0. */
   readonly errors: Map<Node, unknown>;

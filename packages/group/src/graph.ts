@@ -4,6 +4,16 @@
 import { NO_SLOT } from '@memokit/caches';
 import type { Args, Clock } from '@memokit/core';
 import { earliest, type Deadline } from './deadlines';
+import type { WeakList } from './weak-list';
+
+/** Those who hear of one group's changes. Records have none if they belong to no group, or come from an older version. */
+export interface Audience {
+  readonly listeners: Set<() => void>;
+  /** The audiences of the groups whose members have read something of this group. */
+  readonly followers: WeakList<Audience>;
+  /** The audiences that have this one among their followers. */
+  readonly followed: WeakSet<Audience>;
+}
 
 /** Something that can be read. */
 export interface Source {
@@ -11,6 +21,8 @@ export interface Source {
   firstReader: Link | undefined;
   /** The `startedAt` of its last reader, so that a second read makes no second link. */
   lastReadBy: number;
+  /** A node's is in its origin. */
+  readonly audience?: Audience;
   /** Its last reader has gone. */
   onUnread?(): void;
 }
@@ -38,6 +50,7 @@ const NO_LINKS: readonly Link[] = [];
 /** What a node knows of its function. */
 export interface Origin {
   readonly name: string;
+  readonly audience?: Audience | undefined;
   /** Its nodes that are in no slot, or may soon be in none: a control cannot find them through the cache. */
   readonly loose: Set<Node>;
   /** The function, while that lives and can compute a node again. */
@@ -111,6 +124,7 @@ export function link(reader: Node, source: Source): Link | undefined {
     if (source.state !== CLEAN) suspect(reader);
   }
   if (source.lastReadBy === reader.startedAt) return;
+  follow(originOf(reader).audience, (isNode(source) ? originOf(source) : source).audience);
   source.lastReadBy = reader.startedAt;
   const next = source.firstReader;
   const added: Link = { source, reader, previous: undefined, next, isChanged: false, generation: undefined };
@@ -119,6 +133,13 @@ export function link(reader: Node, source: Source): Link | undefined {
   reader.links = appended(reader.links, added);
   if (reader.onRead && !(isNode(source) && source.activity !== 'idle')) reader.onRead(added);
   return added;
+}
+
+/** From now on, `follower` hears whatever `audience` does. Links could not tell: a run that throws keeps none. */
+function follow(follower: Audience | undefined, audience: Audience | undefined): void {
+  if (follower === audience || !follower || !audience || follower.followed.has(audience)) return;
+  audience.followers.add(follower);
+  follower.followed.add(audience);
 }
 
 /** A first `push` makes room for 17, which is a third of the memory of a result with two reads. */

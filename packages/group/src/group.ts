@@ -1,10 +1,11 @@
 import { batching, type AsyncJoinable } from '@memokit/async';
 import { withSlots } from '@memokit/caches';
-import { aText, callEach, check, checkOptions, JOIN, type OpenCache, type Rule } from '@memokit/core';
+import { aFunction, aText, callEach, check, checkOptions, JOIN, type OpenCache, type Rule } from '@memokit/core';
 import { AsyncMember } from './async-member';
+import { announce, subscribe } from './audience';
 import { followBatchReads } from './batch-reads';
 import { currentFrame } from './context';
-import { markChanged, type Source } from './graph';
+import { markChanged, type Audience, type Source } from './graph';
 import type { Member } from './member';
 import { read } from './running';
 import { invalidateEverywhere, namedScopes, twinsOf, type TagScope } from './scope';
@@ -28,6 +29,14 @@ export interface Group {
   invalidateTag(tag: string): Promise<void>;
   /** The same for every result of every member. */
   clear(): Promise<void>;
+  /**
+   * Calls `listener` after each change by an input, a tag, a file or a member's control, but not on expiry. Gives the
+   * function that ends this. It works unbound.
+   *
+   * @example
+   * const sum = useSyncExternalStore(group.subscribe, () => total(id));
+   */
+  subscribe(this: void, listener: () => void): () => void;
 }
 
 export interface GroupOptions {
@@ -40,8 +49,8 @@ export interface GroupOptions {
 
 const aName: Rule = { takes: 'a string that is not empty', allows: (name) => typeof name === 'string' && name };
 
-function createInput<T>(value: T): Input<T> {
-  const source: Source = { kind: 'input', firstReader: undefined, lastReadBy: 0 };
+function createInput<T>(value: T, audience: Audience): Input<T> {
+  const source: Source = { kind: 'input', firstReader: undefined, lastReadBy: 0, audience };
   return {
     get() {
       read(source);
@@ -51,6 +60,7 @@ function createInput<T>(value: T): Input<T> {
       if (Object.is(next, value)) return;
       value = next;
       markChanged(source);
+      announce([audience]);
     },
   };
 }
@@ -60,6 +70,7 @@ export function createGroup(options: GroupOptions = {}): Group {
   const { name } = checkOptions(options, { name: aName });
   batching().followReads = followBatchReads;
   const tags = new Tags();
+  const { audience } = tags;
   const members = new WeakList<Member>();
 
   function join<M extends Member>(member: M): M {
@@ -72,13 +83,13 @@ export function createGroup(options: GroupOptions = {}): Group {
     tags,
     stores: new Set(),
     members,
-    createEngine: (fn, settings, cache: OpenCache) => join(new SyncMember(fn, settings, withSlots(cache))),
+    createEngine: (fn, settings, cache: OpenCache) => join(new SyncMember(fn, settings, withSlots(cache), audience)),
     createAsyncMember: (fn, parts) => join(new AsyncMember(fn, parts, tags)),
   };
   if (name) namedScopes().add(inside);
 
   const group: Group = {
-    input: createInput,
+    input: (value) => createInput(value, audience),
     dependsOn(...given) {
       const frame = currentFrame();
       for (const tag of given) {
@@ -90,16 +101,16 @@ export function createGroup(options: GroupOptions = {}): Group {
       check('invalidateTag', tag, aText);
       return invalidateEverywhere(userTag(tag), inside);
     },
-    async clear() {
-      const told = invalidateEverywhere(WHOLE_GROUP, inside);
-      try {
+    clear: () =>
+      invalidateEverywhere(WHOLE_GROUP, inside, () => {
         const all = twinsOf(inside).flatMap((twin) => twin.members!.list());
         // All are outdated first, so that an `onEvict` of one is served nothing by another.
         for (const member of all) member.invalidateAll();
         callEach(all.map((member) => () => member.clear()));
-      } finally {
-        await told;
-      }
+      }),
+    subscribe(listener) {
+      check('subscribe', listener, aFunction);
+      return subscribe(audience, listener);
     },
   };
   return Object.defineProperty(group, JOIN, { value: inside });

@@ -1,3 +1,4 @@
+export { announce } from './audience';
 export { context, currentFrame, needStorage, type Frame } from './context';
 export {
   CLEAN,
@@ -9,6 +10,7 @@ export {
   link,
   originOf,
   suspect,
+  type Audience,
   type Link,
   type Node,
   type Origin,
@@ -16,5 +18,5 @@ export {
 } from './graph';
 export { createGroup, type Group, type GroupOptions, type Input } from './group';
 export { begin, end, readResult, restart, runIn, suspend } from './running';
-export { invalidateEverywhere, twinsOf, type TagScope, type TagStore } from './scope';
+export { audiencesOf, invalidateEverywhere, invalidateQuietly, twinsOf, type TagScope, type TagStore } from './scope';
 export { isTag, Tags, userTag, WHOLE_GROUP, type Tag } from './tags';

@@ -12,8 +12,9 @@ import {
   type Match,
   type Watcher,
 } from '@memokit/core';
+import { change } from './audience';
 import { isClean } from './checking';
-import { createNode, expireAt, invalidate, release, type Node, type Origin } from './graph';
+import { createNode, expireAt, invalidate, release, type Audience, type Node, type Origin } from './graph';
 import { forgetPending, read } from './running';
 
 /** An entry of a member, with what the group knows of its result. */
@@ -61,15 +62,23 @@ export function refuseLazy({ name }: Origin, value: unknown): void {
   }
 }
 
+const CHANGING_CONTROLS = ['clear', 'delete', 'set', 'refresh', 'invalidateTag', 'deleteWhere'];
+
 /** What every member has: a node beside each entry of its cache. */
 export abstract class Member implements Watcher {
   /** By slot. It refers to nothing else of the function, and outlives it. */
   readonly nodes = new ItemColumn(release);
   readonly cache: SlottedCache;
   protected readonly origin: Origin;
+  /** How many of its controls are on the stack. */
+  protected controlsUnderWay = 0;
 
-  constructor(fn: Callable, cache: SlottedCache) {
-    this.origin = { name: nameOf(fn), loose: new Set() };
+  constructor(
+    fn: Callable,
+    cache: SlottedCache,
+    protected readonly audience: Audience,
+  ) {
+    this.origin = { name: nameOf(fn), audience, loose: new Set() };
     this.cache = new NodeCache(cache, this.nodes, this.origin);
   }
 
@@ -97,6 +106,26 @@ export abstract class Member implements Watcher {
     // Under `requestCache`, those of the other requests stay in their caches, and are computed again too.
     for (const node of this.nodes.all()) invalidate(node);
     invalidateLoose(this.origin);
+  }
+
+  announceChangesBy(controls: object): void {
+    const member = this;
+    const byName = controls as Record<string, Callable | undefined>;
+    for (const name of CHANGING_CONTROLS) {
+      const control = byName[name];
+      if (!control) continue;
+      byName[name] = function (...args) {
+        // `refresh` changes nothing until its run ends.
+        return change(name === 'refresh' ? [] : [member.audience], () => {
+          member.controlsUnderWay++;
+          try {
+            return control.apply(this, args);
+          } finally {
+            member.controlsUnderWay--;
+          }
+        });
+      };
+    }
   }
 
   /** Gives what is to be done once the function is collected. That refers to nothing of the function. */

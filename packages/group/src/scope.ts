@@ -1,5 +1,6 @@
 // How far an invalidation reaches: a group, its twins, and the stores of them all. Twins are groups of one name.
 import { shared } from '@memokit/core';
+import { announce, change } from './audience';
 import type { Member } from './member';
 import type { Tags } from './tags';
 import { WeakList, type Refs } from './weak-list';
@@ -33,11 +34,28 @@ export function twinsOf(scope: TagScope): TagScope[] {
     .filter(({ name }) => name === scope.name);
 }
 
+export const audiencesOf = (scope: TagScope) => twinsOf(scope).flatMap(({ tags }) => tags.audience ?? []);
+
+const storesOf = (scope: TagScope) => new Set(twinsOf(scope).flatMap((twin) => Array.from(twin.stores)));
+
+/** As `invalidateQuietly`, and tells the subscribers: at once, after `andThen`, and again when the stores have heard. */
+export async function invalidateEverywhere(tag: string, scope: TagScope, andThen?: () => void): Promise<void> {
+  let told: Promise<void> | undefined;
+  try {
+    change(audiencesOf(scope), () => {
+      told = invalidateQuietly(tag, scope);
+      andThen?.();
+    });
+  } finally {
+    if (storesOf(scope).size > 0) await told?.finally(() => announce(audiencesOf(scope)));
+  }
+}
+
 /** Invalidates a tag in memory, and then in each store. Rejects if one of those fails, once all have been asked. */
-export async function invalidateEverywhere(tag: string, scope: TagScope): Promise<void> {
+export async function invalidateQuietly(tag: string, scope: TagScope): Promise<void> {
   const invalidateInMemory = () => twinsOf(scope).forEach(({ tags }) => tags.invalidate(tag));
   invalidateInMemory();
-  const stores = new Set(twinsOf(scope).flatMap((twin) => Array.from(twin.stores)));
+  const stores = storesOf(scope);
   if (stores.size === 0) return;
   const tellAll = () => Promise.allSettled(Array.from(stores, (store) => store.invalidate(tag)));
   const outcomes = await tellAll();

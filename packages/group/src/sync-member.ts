@@ -23,7 +23,17 @@ import {
 import { duringCheck, isClean, isCurrent } from './checking';
 import { context, currentFrame, needStorage, type Frame } from './context';
 import { isCycleError } from './cycles';
-import { CLEAN, createNode, DIRTY, link, markChanged, type Node, type Origin, type Updater } from './graph';
+import {
+  CLEAN,
+  createNode,
+  DIRTY,
+  link,
+  markChanged,
+  type Audience,
+  type Node,
+  type Origin,
+  type Updater,
+} from './graph';
 import { Member, refuseLazy, type MemberEntry } from './member';
 import { begin, end, read, readResult, suspend } from './running';
 
@@ -77,8 +87,8 @@ export class SyncMember extends Member implements AnyEngine, Updater {
   /** It is declared `async`, or has returned a promise. */
   #isAsync = false;
 
-  constructor(fn: Callable, settings: CallSettings, cache: SlottedCache) {
-    super(fn, cache);
+  constructor(fn: Callable, settings: CallSettings, cache: SlottedCache, audience: Audience) {
+    super(fn, cache, audience);
     this.#fn = settings.context === undefined ? fn : fn.bind(settings.context);
     this.#settings = settings;
     this.#keepsArgs = !!settings.key && !cache.traits.isWeak;
@@ -105,8 +115,10 @@ export class SyncMember extends Member implements AnyEngine, Updater {
   createControls(holder?: object) {
     const member = this;
     const calls = this.#calls;
+    const controls = this.#engine.createControls(holder);
+    this.announceChangesBy(controls);
     return {
-      ...this.#engine.createControls(holder),
+      ...controls,
       has(...args: Args): boolean {
         return member.#shown(visibleMatch(calls, this, holder, args)) !== undefined;
       },

@@ -29,4 +29,6 @@ export interface Watcher {
    */
   invalidate(entries: readonly Match[], key?: Args, isPruned?: boolean): void;
   invalidateAll(): void;
+  /** Has these controls tell the group's subscribers. A group from an older version of memokit has no subscribers. */
+  announceChangesBy?(controls: object): void;
 }

@@ -39,7 +39,7 @@ export function createControls(
 
   /** Calls that come during `removal` may still read what it removes, so this process forgets twice, and tells readers twice. */
   async function invalidate<T>(located: LocatedCall | undefined, removal: () => Promise<T>): Promise<T> {
-    const toldEarly = tracking?.invalidateReaders(located).catch(ignore);
+    const toldEarly = tracking?.warnReaders(located).catch(ignore);
     try {
       memory?.forget(located);
       await stopRuns(located);

@@ -1,8 +1,10 @@
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { check, type Rule } from '@memokit/core';
-import { currentFrame, expireAt, link, originOf, type Node, type Source } from '@memokit/group';
+import { currentFrame, expireAt, link, originOf, type Node, type Origin, type Source } from '@memokit/group';
+import { ignore } from '../faults/errors';
 import { addDeadline, clocks } from './clocks';
+import { noticeFile } from './file-changes';
 import { isSurelyUnchanged, stateOf, type FileState } from './file-states';
 import { refuseOutsider } from './outsiders';
 
@@ -28,9 +30,12 @@ export function addFile(node: Node, path: string, state: Promise<FileState>): vo
   link(node, source);
 }
 
-function renewWhileUnchanged(look: Node, path: string, state: FileState): void {
+function renewWhileUnchanged(look: Node, path: string, state: FileState, reader: Origin): void {
   function isLive(): boolean {
-    if (!isSurelyUnchanged(path, state)) return false;
+    if (!isSurelyUnchanged(path, state)) {
+      void stateOf(path).then((now) => noticeFile(reader, path, state.content, now), ignore);
+      return false;
+    }
     look.deadlines = undefined;
     expireAt(look, clocks().recheck, Date.now() + RECHECK_MS);
     return true;
@@ -58,5 +63,5 @@ export async function dependsOnFile(path: string | URL): Promise<void> {
   // A stored result's files are looked at on each hit.
   const look = node.onRead ? undefined : addDeadline(node, clocks().recheck, Date.now() + RECHECK_MS);
   const found = await state;
-  if (look) renewWhileUnchanged(look, absolute, found);
+  if (look) renewWhileUnchanged(look, absolute, found, originOf(node));
 }

@@ -1,10 +1,11 @@
 import { isAbsolute, relative, resolve, sep } from 'node:path';
-import { invalidateEverywhere, type Origin, type TagScope } from '@memokit/group';
+import { announce, audiencesOf, invalidateQuietly, type Origin, type TagScope } from '@memokit/group';
 import type { LocatedCall } from '../call/located-call';
 import { isVouchedFor, type Dependencies, type StoredFile } from '../entry/entry-format';
 import type { Names } from '../entry/location';
 import { findProject } from '../naming/project';
 import type { Settings } from '../settings';
+import { noticeFile } from './file-changes';
 import { stateOf, type FileState } from './file-states';
 import type { Generations } from './generations';
 
@@ -34,9 +35,9 @@ export class Tracking {
   readonly #root: string;
 
   constructor({ names, generations, group }: Settings) {
-    this.origin = { name: names[2], loose: new Set() };
     this.generations = generations;
     this.scope = group ?? generations.scope;
+    this.origin = { name: names[2], audience: this.scope.tags.audience, loose: new Set() };
     this.isMember = !!group;
     this.#root = group ? findProject().folder : '';
     this.#functionTag = FUNCTION + JSON.stringify(names);
@@ -50,9 +51,14 @@ export class Tracking {
     return this.isMember ? [this.#functionTag, entryTag(located)] : [];
   }
 
-  /** Outdates what has read one entry, or any. */
+  /** Outdates what has read one entry, or any, for a change that is still under way. */
+  async warnReaders(located?: LocatedCall): Promise<void> {
+    if (this.isMember) await invalidateQuietly(located ? entryTag(located) : this.#functionTag, this.scope);
+  }
+
+  /** The same for a change that is complete, of which the subscribers hear too. */
   async invalidateReaders(located?: LocatedCall): Promise<void> {
-    if (this.isMember) await invalidateEverywhere(located ? entryTag(located) : this.#functionTag, this.scope);
+    if (this.isMember) await this.warnReaders(located).finally(() => announce(audiencesOf(this.scope)));
   }
 
   /** If nothing that an entry depends on has changed: its files, by path, as they are now. */
@@ -64,6 +70,7 @@ export class Tracking {
       // The run that follows will meet the same error, and tell its caller.
       Promise.all(files.map((file, i) => stateOf(paths[i]!, stateIn(file)).catch(() => undefined))),
     ]);
+    files.forEach(({ content }, i) => noticeFile(this.origin, paths[i]!, content, states[i]));
     const isRight =
       tags.every(([, generation], i) => generation === generations[i]) &&
       files.every(({ content }, i) => content === states[i]?.content);

@@ -2,36 +2,10 @@ import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { inspect } from '@memokit/inspect';
-import { chromium } from 'playwright-core';
+import { describeInChromium, tab } from './browser/chromium';
 import { ROOT, startServer } from './support/processes';
-import { describeWith, findProgram } from './support/tools';
 
-const executablePath = findProgram('chromium') ?? findProgram('chromium-browser');
-const QUIET = [
-  '--disable-gpu',
-  '--disable-quic',
-  '--disable-background-networking',
-  '--disable-component-update',
-  '--disable-sync',
-];
-
-describeWith(
-  executablePath,
-  'Chromium',
-  'Install it with: apt-get install chromium',
-)('in Chromium', () => {
-  let browser, page, problems;
-  beforeAll(async () => {
-    const args = [...QUIET, '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1'];
-    browser = await chromium.launch({ executablePath, args });
-  });
-  afterAll(() => browser.close());
-  beforeEach(async () => {
-    [page, problems] = [await browser.newPage(), []];
-    page.on('pageerror', (error) => problems.push(error.message));
-  });
-  afterEach(() => expect(problems).toEqual([]));
-
+describeInChromium('in Chromium', () => {
   /** What a module that imports the built package puts in an `<output>`. */
   async function outputOf(main) {
     const files = { '/': '<script type="module" src="/main.js"></script>', '/main.js': main };
@@ -46,22 +20,22 @@ describeWith(
     });
     await once(server.listen(0, '127.0.0.1'), 'listening');
     try {
-      await page.goto(`http://127.0.0.1:${server.address().port}`);
-      return await page.locator('output').textContent();
+      await tab.page.goto(`http://127.0.0.1:${server.address().port}`);
+      return await tab.page.locator('output').textContent();
     } finally {
       server.close().closeAllConnections();
     }
   }
 
   test('memoizeOne and memoizeWeak keep a React.memo child from re-rendering', async () => {
-    await page.goto((await startServer('examples/react/serve.mjs')).url);
+    await tab.page.goto((await startServer('examples/react/serve.mjs')).url);
     // Not memoized, memoizeOne, and memoizeWeak for each of two teams.
-    const renders = async () => (await page.locator('output').allTextContents()).map(Number);
-    for (let i = 0; i < 3; i++) await page.getByText('Render again').click();
+    const renders = async () => (await tab.page.locator('output').allTextContents()).map(Number);
+    for (let i = 0; i < 3; i++) await tab.page.getByText('Render again').click();
     expect(await renders()).toEqual([4, 1, 1, 1]);
-    await page.getByLabel('Search').fill('ref');
+    await tab.page.getByLabel('Search').fill('ref');
     expect(await renders()).toEqual([5, 2, 1, 1]);
-    await page.getByText('Add a ticket').click();
+    await tab.page.getByText('Add a ticket').click();
     expect(await renders()).toEqual([6, 3, 2, 1]);
   });
 
@@ -93,10 +67,10 @@ describeWith(
     const text = '</title><img src=x><script>x</script>&amp;';
     const f = inspect({ [text]: () => 1 }[text], { showArguments: true });
     for (let i = 0; i < 30; i++) f(text, i % 5);
-    page.on('request', (request) => problems.push(request.url()));
-    await page.setContent(f.report().toHTML());
-    expect([await page.locator('h1').textContent(), await page.locator('img, script').count()]).toEqual([text, 0]);
-    expect(await page.locator('code').first().textContent()).toContain(text);
-    expect((await page.locator('polyline').boundingBox()).height).toBeGreaterThan(100);
+    tab.page.on('request', (request) => tab.problems.push(request.url()));
+    await tab.page.setContent(f.report().toHTML());
+    expect([await tab.page.locator('h1').textContent(), await tab.page.locator('img, script').count()]).toEqual([text, 0]);
+    expect(await tab.page.locator('code').first().textContent()).toContain(text);
+    expect((await tab.page.locator('polyline').boundingBox()).height).toBeGreaterThan(100);
   });
 });

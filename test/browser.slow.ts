@@ -69,7 +69,10 @@ describeInChromium('in Chromium', () => {
     for (let i = 0; i < 30; i++) f(text, i % 5);
     tab.page.on('request', (request) => tab.problems.push(request.url()));
     await tab.page.setContent(f.report().toHTML());
-    expect([await tab.page.locator('h1').textContent(), await tab.page.locator('img, script').count()]).toEqual([text, 0]);
+    expect([await tab.page.locator('h1').textContent(), await tab.page.locator('img, script').count()]).toEqual([
+      text,
+      0,
+    ]);
     expect(await tab.page.locator('code').first().textContent()).toContain(text);
     expect((await tab.page.locator('polyline').boundingBox()).height).toBeGreaterThan(100);
   });

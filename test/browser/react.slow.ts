@@ -86,14 +86,22 @@ describeInChromium('React 19', () => {
   );
 
   test.each([
-    ['without errorMaxAge, a failure', '{}', "reject(new Error('Down'))", 'runs.length > 1'],
-    ['under a maxAge of 0, a value', '{ maxAge: 0 }', "resolve('Tea')", 'runs.length > 1'],
-  ])('%s makes React call again', async (_, options, settle, condition) => {
+    ['without errorMaxAge, a failure', '{}', "reject(new Error('Down'))"],
+    ['under a maxAge of 0, a value', '{ maxAge: 0 }', "resolve('Tea')"],
+  ])('%s makes React call again', async (_, options, settle) => {
     await render(profile(options));
     await shows('Loading');
     await inPage(`runs[0].${settle}`);
-    await tab.page.waitForFunction(condition);
+    await tab.page.waitForFunction('runs.length > 1');
     expect(await tab.page.locator('main').textContent()).toBe('Loading');
+  });
+
+  test('under copy each call gives a new promise, of which React warns', async () => {
+    await render(profile('{ copy: (value) => value }'));
+    await shows('Loading');
+    await inPage("runs[0].resolve('Tea')");
+    await shows('Tea');
+    expect(logged.join()).toContain('uncached promise');
   });
 
   test.each([
@@ -110,9 +118,8 @@ describeInChromium('React 19', () => {
     expect(await rendersUpTo('sum 70')).toBe('tea,sum');
     await inPage("prices[1] = 40; cart.invalidateTag('price1')");
     expect(await rendersUpTo('shipping free')).toBe('jam,sum,shipping');
-    await inPage('cart.clear().then(() => total.set([0], 31))');
-    // `clear` also drops the earlier object that `sameResult` would keep.
-    expect(await rendersUpTo('sum 111')).toBe('tea,sum,shipping');
+    await inPage('total.set([0], 31)');
+    expect(await rendersUpTo('sum 111')).toBe('tea,sum');
     expect(logged).toEqual([]);
   });
 });

@@ -54,8 +54,8 @@ test('thousands of hot reloads of a bundle keep no group alive, and the heap doe
 
 test('without FinalizationRegistry, groups, weak caches and replay work, and dropped members are freed', async () => {
   const printed = await withCollector(`delete globalThis.FinalizationRegistry;
-    const { memoize, memoizeAsync, weakCache } = await import('memokit');
-    const { replay } = await import('memokit/replay'), { createGroup } = await import('memokit/group');
+    const { memoize, memoizeAsync, replay, weakCache } = await import('memokit');
+    const { createGroup } = await import('memokit/group');
     const group = createGroup({ name: 'app' }), n = group.input(1), key = {};
     const weak = memoizeAsync(async () => n.get(), { group, cache: weakCache() });
     const items = memoize(function* () { yield 7; }, { copy: replay });

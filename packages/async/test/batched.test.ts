@@ -45,7 +45,36 @@ test('a batch whose timer was dropped is sent by a later call', async () => {
   jest.advanceTimersByTime(1001);
   const second = load(2);
   jest.runAllTimers();
-  expect([await first, await second]).toEqual([2, 4]);
+  expect([await first, await second, load.batches]).toEqual([2, 4, [[1], [2]]]);
+});
+
+describe.each([[[]], [['setImmediate', 'MessageChannel']]])('under fake timers, on a host without %p', (missing) => {
+  const real = Object.fromEntries(missing.map((name) => [name, globalThis[name]]));
+  beforeEach(() => {
+    jest.useFakeTimers({ doNotFake: missing });
+    for (const name of missing) globalThis[name] = undefined;
+  });
+  afterEach(() => Object.assign(globalThis, real));
+
+  test('the calls of one turn are answered as one batch, and leave no timer', async () => {
+    const load = doubling();
+    async function later() {
+      for (let i = 0; i < 50; i++) await undefined;
+      return load(2);
+    }
+    expect([await Promise.all([load(1), later()]), await load(3)]).toEqual([[2, 4], 6]);
+    expect([load.batches, jest.getTimerCount()]).toEqual([[[1, 2], [3]], 0]);
+  });
+
+  test('advancing the clock sends the batch too, and only once', async () => {
+    const load = doubling();
+    const first = load(1);
+    jest.advanceTimersByTime(0);
+    expect([await Promise.all([first, load(2)]), load.batches]).toEqual([
+      [2, 4],
+      [[1], [2]],
+    ]);
+  });
 });
 
 test('a Map answers by key, and an Error rejects its key alone', async () => {

@@ -1,5 +1,6 @@
 import { aCount, aFunction, check, checkOptions, clockOf, type Callable, type Rule } from '@memokit/core';
 import { heldOpen, isWorkerd } from '../background';
+import { afterThisTurn } from './after-this-turn';
 import { Batch } from './batch';
 import { batching, type Cohort } from './batching';
 import { LONGEST_DELAY } from '../timeout';
@@ -19,12 +20,6 @@ const aDelay: Rule = {
   takes: 'milliseconds from 0, and under 25 days',
   allows: (ms: number) => typeof ms === 'number' && ms >= 0 && ms <= LONGEST_DELAY,
 };
-
-/** Calls `work` once the event loop has done all that is due now. */
-function afterThisTurn(work: () => void): void {
-  if (typeof setImmediate === 'function') setImmediate(work);
-  else setTimeout(work);
-}
 
 /** A batch that still takes keys. */
 interface Open {

@@ -25,7 +25,13 @@ export class Cohort implements Contract {
   arrive(): void {
     this.isOpen = false;
     if (--this.#onTheirWay === 0) this.#release?.();
-    else this.#stallTimer?.refresh?.();
+    else if (this.#stallTimer !== undefined) this.#restartStallTimer();
+  }
+
+  /** Not by `refresh`, which the timers of jsdom and workerd lack. */
+  #restartStallTimer(): void {
+    clearTimeout(this.#stallTimer);
+    this.#stallTimer = setTimeout(this.#release!, STALL_MS);
   }
 
   async arrived(): Promise<void> {
@@ -36,7 +42,7 @@ export class Cohort implements Contract {
     this.heldUntil = Infinity;
     await new Promise<void>((release) => {
       this.#release = release;
-      this.#stallTimer = setTimeout(release, STALL_MS);
+      this.#restartStallTimer();
     });
     clearTimeout(this.#stallTimer);
     this.#stallTimer = undefined;

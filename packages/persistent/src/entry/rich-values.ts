@@ -58,12 +58,19 @@ function partOf(name: string) {
   };
 }
 
+function isOfBuiltInClass(value: object, tag: string): boolean {
+  const name = classNameOf(value);
+  // Under the fake timers of Jest, Vitest and Sinon, `new Date()` makes a `ClockDate`.
+  if (tag === 'Date' && name === 'ClockDate') return true;
+  return name === (Buffer.isBuffer(value) ? 'Buffer' : tag.split('.').at(-1));
+}
+
 const reducers = {
   /** Reduces nothing, but refuses what devalue would flatten without a word: subclasses, and a match's `groups`. */
   Refused(value: unknown): void {
     if (typeof value !== 'object' || value === null || isPlainObject(value)) return;
     const tag = tagOf(value);
-    if (tag === 'Object' || classNameOf(value) !== (Buffer.isBuffer(value) ? 'Buffer' : tag.split('.').at(-1))) {
+    if (tag === 'Object' || !isOfBuiltInClass(value, tag)) {
       if (tag !== 'Error' || !Object.hasOwn(ERRORS, classNameOf(value))) throw new TypeError('its class would be lost');
     }
     if (tag !== 'Error' && hasOwnProperties(value)) throw new TypeError('its own properties would be lost');

@@ -2,7 +2,11 @@ import { randomUUID } from 'node:crypto';
 import { open, unlink, type FileHandle } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { tagOf } from '@memokit/keys';
 import { ignore } from '../faults/errors';
+
+/** Under jsdom, a Buffer is no instance of the global `Uint8Array`. */
+const isBytes = (value: unknown): value is Uint8Array => tagOf(value) === 'Uint8Array';
 
 async function openNameless(): Promise<FileHandle> {
   const path = join(tmpdir(), `memokit-${randomUUID()}`);
@@ -20,7 +24,7 @@ export class Spool {
   /** Gives a way to get the chunk back. One that is neither bytes nor text, or cannot be written, stays in memory. */
   async park(chunk: unknown): Promise<() => unknown> {
     const bytes = typeof chunk === 'string' ? Buffer.from(chunk, 'utf16le') : chunk;
-    if (!(bytes instanceof Uint8Array)) return holding(chunk);
+    if (!isBytes(bytes)) return holding(chunk);
     try {
       const file = await (this.file ??= openNameless());
       const { bytesWritten } = await file.write(bytes, 0, bytes.length, this.size);

@@ -18,7 +18,9 @@ export function webStreamOf(source: ChunkSource): ReadableStream {
     if (chunk) controller.enqueue(chunk.value);
     else controller.close();
   };
-  return new ReadableStream({ pull, cancel: () => source.cancel() }, { highWaterMark: 0 });
+  // Jest's jsdom hides the global, and a function can still import the class.
+  const Stream = globalThis.ReadableStream ?? process.getBuiltinModule('node:stream/web').ReadableStream;
+  return new Stream({ pull, cancel: () => source.cancel() }, { highWaterMark: 0 });
 }
 
 export const isResponse = (result: unknown): result is Response => tagOf(result) === 'Response';
@@ -28,6 +30,8 @@ const NO_BODY: ChunkSource = { shape: 'response', next: async () => undefined, c
 /** A response of `fetch`, or like one, whose body nobody has touched. */
 export function sourceOfResponse(given: Response): ChunkSource | undefined {
   const { status, statusText, url, redirected, type, body } = given;
+  // Without the global class, as under Jest's jsdom, it could not be made again.
+  if (typeof Response !== 'function') return;
   const isPlain = given.constructor.name === 'Response' && status >= 200 && status <= 599;
   if (!isPlain || given.bodyUsed || (body && !isWebStream(body))) return;
   const source = body ? sourceOfWebStream(body) : NO_BODY;

@@ -3,6 +3,7 @@ export {
   fileStore,
   initMemoize,
   initMemoize as default,
+  memoryStore,
   type BlobStore,
   type Codec,
   type FileStoreOptions,

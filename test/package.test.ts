@@ -32,6 +32,7 @@ describe('installed from the tarball', () => {
     const esm = await run('list.mjs', list('await import'));
     expect(await run('list.cjs', list('require'))).toBe(esm);
     expect(esm).toContain('memokit/group createGroup\n');
+    expect(esm).toContain('memokit/testing clearAll');
     expect(esm).toContain('memokit/one areInputsEqual,default,memoizeOne');
   });
 
@@ -80,7 +81,7 @@ describe('installed from the tarball', () => {
       write: false,
     });
 
-  test.each(['index', 'one', 'lite', 'group'].flatMap((entry) => [`${entry}.js`, `${entry}.cjs`]))(
+  test.each(['index', 'one', 'lite', 'group', 'testing'].flatMap((entry) => [`${entry}.js`, `${entry}.cjs`]))(
     '%s and its chunks import no package and no node: module, and evaluate no text',
     (file) => {
       for (const reached of Object.keys(follow(file).metafile.inputs)) {
@@ -110,6 +111,13 @@ describe('installed from the tarball', () => {
       write: false,
     });
     expect(outputFiles[0].text.trim()).toBe('');
+  });
+
+  test.each([`import 'memokit/testing';`, `require('memokit/testing');`])('a bundler keeps a bare %s', async (line) => {
+    const contents = `${line} import { fileStore } from 'memokit/persistent'; console.log(fileStore().timeout);`;
+    const stdin = { contents, resolveDir: project };
+    const [{ text }] = buildSync({ stdin, bundle: true, platform: 'node', write: false }).outputFiles;
+    expect(await run('bare.cjs', text)).toBe('Infinity');
   });
 
   test.each([

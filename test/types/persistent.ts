@@ -1,12 +1,13 @@
 import { lruCache, weakCache } from 'memokit';
 import { inspect, type Report } from 'memokit/inspect';
-import initMemoize, { fileStore, type Persist, type Store } from 'memokit/persistent';
+import initMemoize, { fileStore, memoryStore, type Persist, type Store } from 'memokit/persistent';
 import { redisStore } from 'memokit/stores/redis';
 import { s3Store } from 'memokit/stores/s3';
+import { clearAll } from 'memokit/testing';
 import { expectType } from './expect-type.js';
 
 declare const client: { send(): void; sendCommand(): void };
-const stores: Store[] = [fileStore(), s3Store({ client, bucket: 'b' })];
+const stores: Store[] = [fileStore(), memoryStore(), s3Store({ client, bucket: 'b' })];
 const persist: Persist = initMemoize(stores[0], {
   version: null,
   lock: redisStore(client),
@@ -25,6 +26,10 @@ report.delete('2026');
 // @ts-expect-error a function needs a name
 persist(() => 1);
 expectType<Promise<string>>()(persist(async <T>(items: T[]) => items[0], 'first')(['a']));
+
+expectType<() => void>()(clearAll);
+// @ts-expect-error it has no options
+memoryStore({ max: 1 });
 
 const first = inspect(<T>(items: T[]): T => items[0], { verify: 0.1, key: (items) => items.length });
 expectType<string>()(first(['a']));

@@ -6,6 +6,7 @@ export { codeOf, ignore } from './faults/errors';
 export { fileStore, type FileStoreOptions } from './stores/files/file-store';
 export { indexedStore } from './stores/indexed-store';
 export { initMemoize } from './init-memoize';
+export { memoryStore } from './stores/memory-store';
 export { hexOf } from './entry/hash';
 export { aName, aStore } from './settings';
 export type { Body, Claim, Listed, Locks, Store } from './stores/store';

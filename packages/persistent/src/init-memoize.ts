@@ -8,6 +8,7 @@ import {
   attachControls,
   check,
   checkOptions,
+  clearBetweenTests,
   refuse,
   type AnyFunction,
   type Args,
@@ -42,13 +43,14 @@ import {
   type Settings,
 } from './settings';
 import { asStore, isBlobStore, type BlobStore } from './stores/blob-store';
-import { fileStore, folderOf } from './stores/files/file-store';
+import { fileStore } from './stores/files/file-store';
+import { placeOf } from './stores/places';
 import type { Store } from './stores/store';
 import type { InitOptions, Persist, TagControl } from './types';
 
 /**
  * Gives `persist(fn, name, options)`, which memoizes functions in a store that outlasts the process.
- * Default store: files under `node_modules/.cache/memokit`.
+ * Default store: files under `node_modules/.cache/memokit`, or memory once `memokit/testing` is imported.
  */
 export function initMemoize(store: Store | BlobStore = fileStore(), options: InitOptions = {}): Persist & TagControl {
   check('store', store, aStore);
@@ -103,8 +105,9 @@ function enabled(fn: Callable, settings: Settings): [AnyFunction, object] {
   const env = { settings, reading, memory, tracking, runs, storing: new Storing(settings) };
   const legacy = settings.readLegacy ? createLegacy(settings, reading) : undefined;
   const calls = new Calls(fn, env, legacy);
+  clearBetweenTests(calls);
   const noteThis = settings.key ? undefined : watchThis(fn, settings.names[2]);
-  claimName(settings.namespace.prefix, fn, folderOf(settings.store));
+  claimName(settings.namespace.prefix, fn, placeOf(settings.store));
   function persisted(this: unknown, ...args: Args): Promise<unknown> {
     try {
       noteThis?.(this);

@@ -105,6 +105,8 @@ export function createSettings(
     tags: options.tags,
     waitUntil: options.waitUntil,
     stats: createStats(),
+    /** How often `clearAll` has reached the function. */
+    resets: { count: 0 },
     follows,
     group,
     generations,

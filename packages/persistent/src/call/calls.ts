@@ -63,6 +63,16 @@ export class Calls {
     return this.#replacing.judge(located, found);
   }
 
+  /** For `clearAll`: forgets at once all that the function holds outside its store. */
+  clear(): void {
+    const { settings, runs, memory } = this.env;
+    settings.resets.count++;
+    runs.clear();
+    this.#replacing.forgetFailures();
+    // Last, as its `onEvict` may throw.
+    memory?.forget();
+  }
+
   /** Gives a call its share of a run's answer. A call is counted in `stats`, once it is known who answers it. */
   async #resultOf(located: LocatedCall, started: Started, stats?: PersistentStats): Promise<unknown> {
     let answer;

@@ -101,6 +101,7 @@ export class Computing {
     const { lockWait } = run;
     let deadline;
     for (let pause = FIRST_POLL; ; pause = Math.min(2 * pause, LONGEST_POLL)) {
+      if (run.isLeftOver) return run.purpose === 'revalidation' ? undefined : 'compute';
       run.beginLocking();
       const state = await run.lease.take();
       if (state === 'unavailable') return 'compute';
@@ -162,7 +163,7 @@ export class Computing {
     }
     if (!age || !payload) await storing.dropOlder(run);
     else await (isHint(age) ? storing.storeHint(run, age) : storing.storeValue(run, payload, age));
-    runs.outdateReads(run.located);
+    runs.outdateReads(run);
     runs.supersedeEarlier(run);
     const known =
       age && payload && !isHint(age) ? { value, freshUntil: endOf(age), knownAt: age.createdAt } : undefined;
@@ -178,7 +179,7 @@ export class Computing {
     const { settings, storing, runs, memory } = this.env;
     const { lockLease, codec } = settings;
     run.beginStreaming(age ? endOf(age) : -Infinity);
-    runs.outdateReads(run.located);
+    runs.outdateReads(run);
     memory?.remember(run, undefined);
     // Nobody should wait for a stream that will not be stored.
     if (!age) await storing.dropOlder(run).then(() => run.end());

@@ -40,12 +40,24 @@ export class Lease {
       await this.#letGo(lock.owner);
       lock = await this.#acquire();
     }
+    if (lock && this.#isOurs && this.#isReleased) {
+      // The run has stepped aside meanwhile, so nothing else would free the lock.
+      await this.#letGo(this.#owner);
+      return 'unavailable';
+    }
     this.term = lock?.term;
     if (!lock) return 'unavailable';
     if (!this.#isOurs) return 'busy';
-    const renew = () => this.isWorking() && this.#check();
-    this.#heartbeat ??= setInterval(renew, this.settings.lockLease / RENEWALS_PER_LEASE).unref();
+    this.#keepHolding();
     return 'held';
+  }
+
+  #keepHolding(): void {
+    const { locks, lockLease } = this.settings;
+    if (locks!.holdWhile) return locks!.holdWhile(this.key, this.#owner, () => this.isWorking());
+    this.#heartbeat ??= setInterval(() => this.isWorking() && this.#check(), lockLease / RENEWALS_PER_LEASE);
+    // Under jsdom, a timer is a number.
+    this.#heartbeat.unref?.();
   }
 
   /**

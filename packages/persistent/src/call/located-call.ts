@@ -14,12 +14,15 @@ export interface LocatedCall extends Location {
   readonly keyText: string;
   /** In a group: the run of a member that has made the call. */
   readonly caller: Frame | undefined;
+  /** The function's count of resets when the call was made. */
+  readonly resets: number;
 }
 
-export function locateCall({ key, namespace, group }: Settings, self: unknown, args: Args): LocatedCall {
+export function locateCall({ key, namespace, group, resets }: Settings, self: unknown, args: Args): LocatedCall {
   const keyText = key ? stableKey(key.apply(self, args as unknown[])) : stableKey(...args);
   const location = namespace.locate(keyText);
-  return { key: location.key, digest: location.digest, keyText, self, args, caller: group && currentFrame() };
+  const caller = group && currentFrame();
+  return { key: location.key, digest: location.digest, keyText, self, args, caller, resets: resets.count };
 }
 
 /**

@@ -67,12 +67,20 @@ export class PersistedRun {
   }
 
   get isInvalidated(): boolean {
-    return this.#state === 'invalidated';
+    return this.#state === 'invalidated' || this.isLeftOver;
+  }
+
+  /**
+   * Whether its call was made before a `clearAll`, and so belongs to an earlier test. It still answers its callers,
+   * but is never current again, and leaves the store and the locks to later calls.
+   */
+  get isLeftOver(): boolean {
+    return this.located.resets !== this.settings.resets.count;
   }
 
   /** Whether what is there for its key must go. After a refresh nobody may get that, whatever else has happened. */
   get outdatesOlder(): boolean {
-    return !this.isSuperseded && (this.purpose === 'refresh' || !this.isInvalidated);
+    return !this.isSuperseded && !this.isLeftOver && (this.purpose === 'refresh' || !this.isInvalidated);
   }
 
   /** Whether it is on its way to a result of the function's. */

@@ -40,7 +40,7 @@ export class PersistedRuns {
       run.overdueAt = performance.now() + patienceBeside(others.length);
     }
     const started = { run, answer: seeToTheEnd(run, work) };
-    this.#byKey.set(digest, ofKey.set(run, started));
+    if (!run.isLeftOver) this.#byKey.set(digest, ofKey.set(run, started));
     return started;
   }
 
@@ -57,9 +57,19 @@ export class PersistedRuns {
     await Promise.all(keys.flatMap((ofKey) => Array.from(ofKey?.keys() ?? [], (run) => run.invalidate())));
   }
 
+  /** Lets go of every run, so that no later call joins one or waits for its lock. */
+  clear(): void {
+    for (const ofKey of this.#byKey.values()) {
+      for (const run of ofKey.keys()) void run.stepAside();
+      ofKey.clear();
+    }
+    this.#byKey.clear();
+  }
+
   /** A run has a new result, so what others are reading is older. */
-  outdateReads({ digest }: LocatedCall): void {
-    for (const run of this.#byKey.get(digest)?.keys() ?? []) {
+  outdateReads(newer: PersistedRun): void {
+    if (newer.isLeftOver) return;
+    for (const run of this.#byKey.get(newer.located.digest)?.keys() ?? []) {
       if (run.state === 'reading' || run.state === 'locking') void run.invalidate();
     }
   }

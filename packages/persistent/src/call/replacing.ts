@@ -28,7 +28,7 @@ export class Replacing {
       if (answer && !answer.isLive) this.#backoffs.delete(run.located.digest);
       return answer;
     } catch (error) {
-      if (run.replaces) this.#noteFailure(run.located);
+      if (run.replaces && !run.isLeftOver) this.#noteFailure(run.located);
       throw error;
     }
   }
@@ -52,6 +52,10 @@ export class Replacing {
       if (source) this.#noteFailure(located);
       settings.freshness.report(error, located.args);
     }
+  }
+
+  forgetFailures(): void {
+    this.#backoffs.clear();
   }
 
   #noteFailure({ digest }: LocatedCall): void {

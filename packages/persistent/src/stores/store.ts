@@ -7,7 +7,7 @@ export const LONGEST_TTL = 1e14;
 export type Body = Uint8Array | AsyncIterable<Uint8Array>;
 
 /**
- * Keeps bytes under keys, outside the process. memokit checks what it reads, times the calls out and reports
+ * Keeps bytes under keys, usually outside the process. memokit checks what it reads, times the calls out and reports
  * what they throw. A key is a path of ASCII segments, of at most 250 characters.
  */
 export interface Store {
@@ -65,6 +65,12 @@ export interface Locks {
   release(key: string, owner?: string): Promise<void>;
   /** Removes every lock directly under a prefix that ends in `/`. */
   releaseAll(prefix: string): Promise<void>;
+  /**
+   * For locks in this process, which can ask their holder: the lock outlasts its lease while `isWorking` says so.
+   * The holder then needs no timer to renew it, which a test that runs all its fake timers would fire for ever.
+   * @internal
+   */
+  holdWhile?(key: string, owner: string, isWorking: () => boolean): void;
 }
 
 export const isStore = (value: unknown): value is Store => hasMethods(value, 'get', 'set', 'delete');

@@ -4,6 +4,23 @@ import { closeStores, openStore, race, startUser } from './stores';
 
 const giveOurs = () => 'ours';
 
+/** What every store with locks must do, as far as one process can tell. */
+export function lockContract(storeOf) {
+  test('a lock has one owner, and keeps its term until it is removed', async () => {
+    const { locks } = storeOf();
+    const acquire = (owner, lease) => locks.acquire('key', { owner, term: owner }, lease);
+    expect([await acquire('a', 60_000), await acquire('b', 1)]).toEqual(Array(2).fill({ owner: 'a', term: 'a' }));
+    await locks.release('key', 'b');
+    expect(await acquire('a', 1)).toEqual({ owner: 'a', term: 'a' });
+    await sleep(20);
+    const claims = await Promise.all([...'bcdef'].map((owner) => acquire(owner, 60_000)));
+    expect(claims).toEqual(Array(5).fill({ owner: claims[0].owner, term: 'a' }));
+    expect(claims[0].owner).not.toBe('a');
+    await locks.release('key');
+    expect(await acquire('b', 1)).toEqual({ owner: 'b', term: 'b' });
+  });
+}
+
 /** What every store with locks must do, between real processes. */
 export function lockSuite(specOf) {
   let opened;
@@ -19,19 +36,7 @@ export function lockSuite(specOf) {
   }
   const ours = (name, options?) => opened.init(options)(giveOurs, name);
 
-  test('a lock has one owner, and keeps its term until it is removed', async () => {
-    const { locks } = opened.store;
-    const acquire = (owner, lease) => locks.acquire('key', { owner, term: owner }, lease);
-    expect([await acquire('a', 60_000), await acquire('b', 1)]).toEqual(Array(2).fill({ owner: 'a', term: 'a' }));
-    await locks.release('key', 'b');
-    expect(await acquire('a', 1)).toEqual({ owner: 'a', term: 'a' });
-    await sleep(20);
-    const claims = await Promise.all([...'bcdef'].map((owner) => acquire(owner, 60_000)));
-    expect(claims).toEqual(Array(5).fill({ owner: claims[0].owner, term: 'a' }));
-    expect(claims[0].owner).not.toBe('a');
-    await locks.release('key');
-    expect(await acquire('b', 1)).toEqual({ owner: 'b', term: 'b' });
-  });
+  lockContract(() => opened.store);
 
   test('8 processes on one cold key compute once', async () => {
     const pids = await race(8, specOf(), `console.log(await init()(() => sleep(300, process.pid), 'cold')());`);

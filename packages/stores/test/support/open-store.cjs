@@ -16,6 +16,7 @@ const quiet = (client) => client.on('error', () => {});
 
 const openers = {
   file: ({ folder }) => ({ store: kit('persistent').fileStore(folder) }),
+  memory: () => ({ store: kit('persistent').memoryStore() }),
   async 'node-redis'({ library = 'redis', topology = 'server', port, keyPrefix, settings, options }) {
     const redis = require(library);
     const socket = { host: HOST, port };

@@ -1,9 +1,12 @@
 import fs from 'node:fs/promises';
 import { join, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { aQuantity, check, checkOptions, refuse } from '@memokit/core';
+import { aQuantity, check, checkOptions, refuse, type Rule } from '@memokit/core';
+import { tagOf } from '@memokit/keys';
 import { findProject } from '../../naming/project';
+import { atPlace } from '../places';
 import type { Body, Store } from '../store';
+import { testStore } from '../test-store';
 import { fileLocks } from './file-locks';
 import { eachOf } from '../../faults/each-of';
 import { itemsIn, namesIn, unlessMissing } from './files';
@@ -24,22 +27,25 @@ export interface FileStoreOptions {
   maxTotalBytes?: number | undefined;
 }
 
-let folders: WeakMap<Store, string> | undefined;
+const aFolder: Rule = {
+  takes: 'the path of a folder',
+  // Under jsdom, Node's own URLs are no instances of the global class.
+  allows: (it: unknown) => it === undefined || tagOf(it) === 'URL' || (typeof it === 'string' && it !== ''),
+};
 
-/** The folder of a file store. */
-export const folderOf = (store: Store) => folders?.get(store);
-
-/** Keeps each entry in a file that only its user can read. Default folder: `node_modules/.cache/memokit`. */
-export function fileStore(
-  folder: string | URL = join(findProject().folder, 'node_modules/.cache/memokit'),
-  options: FileStoreOptions = {},
-): Store {
-  check('fileStore', folder, {
-    takes: 'the path of a folder',
-    allows: (it: unknown) => it instanceof URL || (it && typeof it === 'string'),
-  });
+/**
+ * Keeps each entry in a file that only its user can read. Default folder: `node_modules/.cache/memokit`.
+ * Once `memokit/testing` is imported, a store in memory takes the place of the default folder.
+ */
+export function fileStore(folder?: string | URL, options: FileStoreOptions = {}): Store {
+  check('fileStore', folder, aFolder);
   const { maxTotalBytes = Infinity } = checkOptions(options, { maxTotalBytes: aQuantity });
-  const root = resolve(typeof folder === 'string' ? folder : fileURLToPath(folder));
+  if (folder !== undefined)
+    return storeIn(resolve(typeof folder === 'string' ? folder : fileURLToPath(folder)), maxTotalBytes);
+  return testStore() ?? storeIn(resolve(findProject().folder, 'node_modules/.cache/memokit'), maxTotalBytes);
+}
+
+function storeIn(root: string, maxTotalBytes: number): Store {
   const inside = join(root, sep);
   const bound = maxTotalBytes < Infinity ? new SizeBound(join(root, 'memokit'), Math.floor(maxTotalBytes)) : undefined;
 
@@ -82,6 +88,5 @@ export function fileStore(
     locks: fileLocks(pathOf),
     concurrency: CONCURRENCY,
   };
-  (folders ??= new WeakMap()).set(store, root);
-  return store;
+  return atPlace(root, store);
 }

@@ -1,0 +1,27 @@
+import { callEach, shared, type Clearable } from '@memokit/core';
+import { Targets } from './targets';
+
+/** The global function that `clearBetweenTests` calls. Every later copy of this module uses the first one's. */
+interface Hook {
+  (target: Clearable): void;
+  list(): Clearable[];
+}
+
+function createHook(): Hook {
+  const targets = new Targets();
+  return Object.assign((target: Clearable) => targets.add(target), { list: () => targets.list() });
+}
+
+const hook = shared('testing', createHook);
+
+/**
+ * Empties every memoized function, decorator and group that was made after `memokit/testing` was imported, and the
+ * default store of `persist`. It takes effect at once, and a call that is in flight stores nothing.
+ * If an `onEvict` throws, everything is still emptied, and the first error is then thrown.
+ *
+ * @example
+ * afterEach(clearAll);
+ */
+export function clearAll(): void {
+  callEach(hook.list().map((target) => () => target.clear()));
+}

@@ -1,0 +1,1 @@
+require('./suite.cjs')(jest, async (name) => require(name));

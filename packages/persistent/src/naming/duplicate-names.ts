@@ -1,9 +1,11 @@
 import { warn } from '../faults/warnings';
+import { areDifferent, describeDefinition, type Definition } from './definition';
 
 interface Holder {
   readonly prefix: string;
   readonly fn: WeakRef<object>;
   readonly folder: string | undefined;
+  readonly definition: Definition;
 }
 
 let holders: Map<string, Set<Holder>> | undefined;
@@ -15,16 +17,20 @@ function forget(holder: Holder): void {
   if (sameName.size === 0) holders!.delete(holder.prefix);
 }
 
-/** Warns if another live function has the same names. Any two stores may be one place, but for two folders. */
+/**
+ * Warns if a different live function has the same names. A reloaded or copied function is not a different one.
+ * Any two stores may be the same place, unless they are two folders.
+ */
 export function claimName(prefix: string, fn: object, folder: string | undefined): void {
   const sameName = (holders ??= new Map<string, Set<Holder>>()).get(prefix) ?? new Set();
-  const others = [...sameName].flatMap((other) =>
-    folder && other.folder && folder !== other.folder ? [] : (other.fn.deref() ?? []),
+  const others = [...sameName].filter(
+    (other) => other.fn.deref() && (!folder || !other.folder || folder === other.folder),
   );
-  if (others.includes(fn)) return;
-  if (others.length > 0)
+  if (others.some((other) => other.fn.deref() === fn)) return;
+  const definition = describeDefinition(fn);
+  if (others.some((other) => areDifferent(other.definition, definition)))
     warn(`Two functions are persisted as ${prefix}. On one store they get each other's results: rename one.`);
-  const holder = { prefix, fn: new WeakRef(fn), folder };
+  const holder = { prefix, fn: new WeakRef(fn), folder, definition };
   holders.set(prefix, sameName.add(holder));
   (finalizer ??= new FinalizationRegistry(forget)).register(fn, holder);
 }

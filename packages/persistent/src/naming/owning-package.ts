@@ -1,25 +1,6 @@
 import { dirname, isAbsolute, relative, sep } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { callSitesOf, fileOf } from './call-sites';
 import { findProject, nearest, type Project } from './project';
-
-/** The file whose code has called `callee`. */
-function callerOf(callee: (...args: never) => unknown): string | undefined {
-  const { prepareStackTrace, stackTraceLimit } = Error;
-  const trace: { stack?: NodeJS.CallSite[] } = {};
-  try {
-    Error.prepareStackTrace = (_, sites) => sites;
-    Error.stackTraceLimit = 1;
-    Error.captureStackTrace(trace, callee);
-    const name = trace.stack?.[0]?.getFileName();
-    return name?.startsWith('file:') ? fileURLToPath(name) : name && isAbsolute(name) ? name : undefined;
-  } catch {
-    // A runtime that freezes `Error`, or has no call sites.
-    return undefined;
-  } finally {
-    Reflect.set(Error, 'prepareStackTrace', prepareStackTrace);
-    Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
-  }
-}
 
 /** The nearest package.json with a name. One without only sets the module type of a folder such as `dist`. */
 function packageAround(folder: string): Project | undefined {
@@ -33,7 +14,7 @@ function packageAround(folder: string): Project | undefined {
  * or a command that runs from outside the project. Its results change with its own version.
  */
 export function owningPackage(callee: (...args: never) => unknown): Project | undefined {
-  const file = callerOf(callee);
+  const file = fileOf(callSitesOf(callee, 1)[0]);
   const own = file ? packageAround(dirname(file)) : undefined;
   if (!own) return;
   if (own.folder.split(sep).includes('node_modules')) return own;

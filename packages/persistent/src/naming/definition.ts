@@ -1,0 +1,67 @@
+// Tells two different functions from one function whose module was loaded twice: by a hot reload, by a test runner,
+// or as copies in a bundle. Where that cannot be told, they count as one, so that no warning gives false advice.
+import { callSitesOf, fileOf } from './call-sites';
+
+/** Where in a source file a function was persisted. */
+interface Place {
+  readonly file: string;
+  readonly fileHash: string | undefined;
+  readonly position: string;
+}
+
+export interface Definition {
+  readonly code: string;
+  /** The same object for all that is persisted in one stretch of synchronous code. */
+  readonly turn: object;
+  readonly place: Place | undefined;
+}
+
+const MAX_CALL_DEPTH = 20;
+
+let turn: object | undefined;
+
+function currentTurn(): object {
+  // Not `queueMicrotask`, which fake timers replace.
+  if (!turn) void Promise.resolve().then(() => (turn = undefined));
+  return (turn ??= {});
+}
+
+/** The function's source, without the names that differ between copies: minified ones, and a bundler's own. */
+const codeOf = (fn: object) =>
+  Function.prototype.toString.call(fn).replace(/(?<![\w$'"`])(?:[a-z_$][\w$]?|__[\w$]+)(?![\w$'"`])/gi, '_');
+
+/** The top level of a module has no name, or is `eval` under Vite, or is named after its path in a bundle. */
+function isNamedFunction(site: NodeJS.CallSite): boolean {
+  const name = site.getFunctionName();
+  return !!name && name !== 'eval' && !/[/ ]/.test(name);
+}
+
+function currentPlace(): Place | undefined {
+  // The files of Next.js are chunks. One module is in several of them, and moves to another when it is edited.
+  if (process.env.NEXT_RUNTIME) return undefined;
+  // This skips memokit's functions, and a helper that many modules call.
+  const sites = callSitesOf(describeDefinition, MAX_CALL_DEPTH);
+  const site = sites.find((call) => !isNamedFunction(call));
+  const file = fileOf(site);
+  // An async call site only waits for the code that persists, as a loader does.
+  if (!site || !file || site.isAsync?.()) return undefined;
+  // webpack puts each edit into a new file.
+  if (sites.some((call) => fileOf(call)?.includes('.hot-update.'))) return undefined;
+  return { file, fileHash: site.getScriptHash?.(), position: `${site.getLineNumber()}:${site.getColumnNumber()}` };
+}
+
+/** Describes a function that is being persisted now. */
+export function describeDefinition(fn: object): Definition {
+  return { code: codeOf(fn), turn: currentTurn(), place: currentPlace() };
+}
+
+/** An edit can move a line, so two positions in one file count only if the file has not changed. */
+function areTwoPlaces(a: Place, b: Place): boolean {
+  return a.file !== b.file || (!!a.fileHash && a.fileHash === b.fileHash && a.position !== b.position);
+}
+
+export function areDifferent(a: Definition, b: Definition): boolean {
+  // No edit comes in the middle of a turn. Equal code from one file is then two closures, as from a loop or a factory.
+  if (a.turn === b.turn) return a.code !== b.code || (!!a.place && a.place.file === b.place?.file);
+  return a.code !== b.code && !!a.place && !!b.place && areTwoPlaces(a.place, b.place);
+}

@@ -38,7 +38,7 @@ const layerRules = LAYERS.map((layer, i) => ({
 }));
 
 export default [
-  { ignores: ['dist', '.build', '.cache', 'coverage'] },
+  { ignores: ['dist', '.build', '.cache', 'coverage', '**/.next'] },
   js.configs.recommended,
   ...tseslint.configs.recommended,
   { languageOptions: { globals: globals.node } },

@@ -11,7 +11,7 @@ const esbuildOptions = {
 
 export default {
   testMatch: ['<rootDir>/{packages/*/,examples/,}test/**/*.test.ts'],
-  modulePathIgnorePatterns: ['<rootDir>/.build', '<rootDir>/bench', '<rootDir>/.ci'],
+  modulePathIgnorePatterns: ['<rootDir>/.build', '<rootDir>/bench', '<rootDir>/.ci', '<rootDir>/examples/next/'],
   moduleNameMapper: { '^@memokit/(\\w+)$': '<rootDir>/packages/$1/src/index.ts' },
   transform: { '\\.[jt]s$': ['<rootDir>/test/support/transform.cjs', esbuildOptions] },
   transformIgnorePatterns: [

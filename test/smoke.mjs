@@ -5,8 +5,10 @@ import { createRequire } from 'node:module';
 import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as kit from 'memokit';
+import { createGroup } from 'memokit/group';
 import { inspect } from 'memokit/inspect';
 import { stableKey } from 'memokit/keys';
+import * as lite from 'memokit/lite';
 import memoizeOne from 'memokit/one';
 import memoizeOneAsync from 'memokit/one-async';
 import initMemoize from 'memokit/persistent';
@@ -28,7 +30,7 @@ caches.push(
 const fns = caches.flatMap((cache) =>
   [kit.memoize, kit.memoizeAsync, inspect].map((memoizer) => memoizer(make, { cache })),
 );
-for (const f of [...fns, memoizeOne(make), memoizeOneAsync(make)]) {
+for (const f of [...fns, lite.memoize(make), lite.memoizeWeak(make), memoizeOne(make), memoizeOneAsync(make)]) {
   assert.equal(await f(1, make), await f(1, make));
   assert.notEqual(await f(1, make), await f(2, make));
 }
@@ -43,6 +45,13 @@ assert.equal(
 const id = kit.memoize(Math.random, { cache: requestCache() });
 const request = () => withRequestScope(async () => [id(), await sleep(1).then(() => id())]);
 assert.equal(new Set((await Promise.all([request(), request()])).flat()).size, 2);
+
+const group = createGroup();
+const rate = group.input(1);
+const doubled = kit.memoizeAsync(async () => (await sleep(1), 2 * rate.get()), { group });
+assert.equal(await doubled(), 2);
+rate.set(2);
+assert.equal(await doubled(), 4);
 
 let runs = 0;
 const persist = initMemoize(undefined, { onError: (error) => console.error(error) });

@@ -9,7 +9,7 @@ import { describeWith } from '../support/tools';
 
 const HERE = join(ROOT, 'test/hosts');
 const DONE = { code: 0, stdout: 'done\n', stderr: '' };
-const ENTRIES = ['group', 'keys', 'lite', 'one-async'].map((name) => [
+const ENTRIES = ['group', 'inspect', 'keys', 'lite', 'one-async'].map((name) => [
   `memokit/${name}`,
   join(ROOT, `dist/${name}.js`),
 ]);

@@ -15,6 +15,7 @@ import {
   weakCache,
 } from 'memokit';
 import { createGroup } from 'memokit/group';
+import { inspect } from 'memokit/inspect';
 import { stableKey } from 'memokit/keys';
 import * as lite from 'memokit/lite';
 import memoizeOneAsync from 'memokit/one-async';
@@ -104,6 +105,12 @@ Object.assign(checks, {
       all.map((f) => f(1, 'a') === f(1, 'a') && f(1, 'a') !== f(1, 'b')),
       [true, true, true, true],
     );
+  },
+
+  'inspect counts and advises'() {
+    const f = inspect((filter) => filter.id);
+    for (let i = 0; i < 50; i++) f({ id: 1 });
+    same([f.report().calls, f.report().advice.length > 0], [50, true]);
   },
 
   'keys tell collections apart'() {

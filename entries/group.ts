@@ -1,1 +1,1 @@
-export { createGroup, type Group, type Input } from '@memokit/group';
+export { createGroup, type Group, type GroupOptions, type Input } from '@memokit/group';

@@ -1,4 +1,4 @@
-import { mapCache, openWithSlots } from '@memokit/caches';
+import { openSlottedMap, openWithSlots } from '@memokit/caches';
 import {
   clearBetweenTests,
   clockOf,
@@ -18,9 +18,10 @@ import {
 import { throwIfAborted } from './abort-listeners';
 import { isWorkerd } from './background';
 import { Entries } from './entries';
+import type { Environment } from './environment';
 import { Freshness, type Verdict } from './freshness';
 import type { AsyncJoinable, AsyncMember } from './membership';
-import type { AsyncEntry, Purpose, Run } from './run';
+import { Run, type AsyncEntry, type Purpose } from './run';
 import { Runner } from './runner';
 import { mayEndInSignal, signalTakerFor, type TakeSignal } from './signals';
 import type { AsyncSettings, Stats } from './types';
@@ -43,13 +44,15 @@ export class AsyncEngine implements Guard {
   readonly #takeSignal: TakeSignal | undefined;
   readonly #clock: Clock;
   readonly #freshness: Freshness;
+  readonly #env: Environment;
   readonly #runner: Runner;
   /** In a group. */
   readonly #member: AsyncMember | undefined;
 
   constructor(fn: Callable, settings: AsyncSettings) {
     // An entry is told from the next one under its key by identity, so the cache must keep the objects.
-    const opened = openWithSlots(settings.cache ?? mapCache(), { ...usageOf(settings), readsFieldsOnly: false });
+    const usage = { ...usageOf(settings), readsFieldsOnly: false };
+    const opened = settings.cache ? openWithSlots(settings.cache, usage) : openSlottedMap(usage);
     const group = joinableOf(settings.group) as AsyncJoinable | undefined;
     const clock = (this.#clock = clockOf(settings.now));
     const clear = () => this.entries.calls.clear();
@@ -60,7 +63,7 @@ export class AsyncEngine implements Guard {
     this.entries = new Entries(member?.cache ?? opened, settings, clock, this.#freshness.grace);
     this.entries.calls.watcher = member;
     clearBetweenTests(this.entries.calls);
-    const env = {
+    this.#env = {
       settings,
       entries: this.entries,
       freshness: this.#freshness,
@@ -69,7 +72,7 @@ export class AsyncEngine implements Guard {
       member,
       stats: this.stats,
     };
-    this.#runner = new Runner(fn, env);
+    this.#runner = new Runner(fn, this.#env);
   }
 
   /** The memoized function. Where the cache has a hit path, that answers the calls whose entries are fresh. */
@@ -134,7 +137,7 @@ export class AsyncEngine implements Guard {
   set(call: Call, value: unknown): void {
     this.entries.sweep();
     this.entries.calls.invalidate(call);
-    const run = this.#runner.create(call, { purpose: 'set' });
+    const run = new Run(this.#env, call, { purpose: 'set' });
     try {
       this.entries.replace(call, run.entry, value);
     } finally {
@@ -226,7 +229,7 @@ export class AsyncEngine implements Guard {
     const { entries } = this;
     expired ??= entries.calls.reuse?.replacedAt(invocation.key);
     entries.sweep();
-    const run = this.#runner.create(invocation, { purpose, self: invocation.self, expired });
+    const run = new Run(this.#env, invocation, { purpose, self: invocation.self, expired });
     // Until the entry is stored, only the log can tell of a `delete`.
     const since = entries.calls.log.begin();
     const hasReturned = this.#runner.start(run, entries.calls.receiverFor(invocation.self), invocation.all);
@@ -246,7 +249,7 @@ export class AsyncEngine implements Guard {
       ? { key: calls.keyOfFound(entry, invocation.key), args: entry.args! }
       : invocation;
     const uncounted = invocation.all.slice(invocation.args.length);
-    const run = this.#runner.create(call, { purpose, self: invocation.self, replacing: entry });
+    const run = new Run(this.#env, call, { purpose, self: invocation.self, replacing: entry });
     this.#runner.start(run, calls.receiverFor(invocation.self), [...call.args, ...uncounted]);
     return run;
   }

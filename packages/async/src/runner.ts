@@ -1,9 +1,9 @@
-import { copyUnused, hasMethods, type Args, type Call, type Callable } from '@memokit/core';
+import { copyUnused, hasMethods, type Args, type Callable } from '@memokit/core';
 import { Admission } from './admission';
 import { keepAlive } from './background';
 import type { Environment } from './environment';
 import { nameOf } from './name-of';
-import { newestRunOf, Run, type AsyncEntry, type RunPlan } from './run';
+import { newestRunOf, type AsyncEntry, type Run } from './run';
 import { startTimeout, timeoutError } from './timeout';
 
 /** The ways in which a run ends. It is `deserted` when its last caller has left, and `dropped` by workerd. */
@@ -20,11 +20,6 @@ export class Runner {
     private readonly env: Environment,
   ) {
     this.#admission = new Admission(env);
-  }
-
-  /** A run that is yet to be started. In a group, this throws for a cycle. */
-  create(call: Call, plan: RunPlan): Run {
-    return new Run(this.env, call, plan);
   }
 
   /** Calls the function, and tells whether it returned rather than threw. Either way, the run ends later. */

@@ -1,7 +1,12 @@
 import { isObject, type AnyFunction, type Args } from '@memokit/core';
 
+/** It may be of another realm, as Node's are under jsdom. */
+const isSignal = (value: unknown): value is AbortSignal =>
+  value instanceof AbortSignal ||
+  (isObject(value) && (value as { [Symbol.toStringTag]?: unknown })[Symbol.toStringTag] === 'AbortSignal');
+
 /** Whether the last argument may stand in the signal's place. */
-export const mayEndInSignal = (last: unknown): boolean => last == null || last instanceof AbortSignal;
+export const mayEndInSignal = (last: unknown): boolean => last == null || isSignal(last);
 
 /** Gives the caller's signal, and leaves in `args` the arguments that go before the function's own signal. */
 export type TakeSignal = (args: unknown[]) => AbortSignal | undefined;
@@ -16,7 +21,7 @@ export function signalTakerFor(fn: AnyFunction, maxArgs: number | undefined): Ta
   const wanted = maxArgs ?? (mayHideParameters(fn) ? Infinity : 1);
   return (args) => {
     const last = args.at(-1);
-    const signal = last instanceof AbortSignal ? last : undefined;
+    const signal = isSignal(last) ? last : undefined;
     const isLeftOut = args.length === arity && (last === undefined || (last === null && arity > 1));
     if (signal || isLeftOut) args.pop();
     else if (args.length === 3 && isItemOfCollection(args)) args.splice(Math.max(wanted, arity - 1));

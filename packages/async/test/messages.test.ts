@@ -21,10 +21,7 @@ describe('an unknown option', () => {
     ['memoizeAsync', 'ttl', 'maxAge'],
     ['memoizeAsync', 'staleTime', 'maxAge'],
     ['memoizeAsync', 'max_age', 'maxAge'],
-    ['memoizeAsync', 'maxAeg', 'maxAge'],
-    ['memoizeAsync', 'staleWhileRevalidte', 'staleWhileRevalidate'],
     ['memoizeAsync', 'timeOut', 'timeout'],
-    ['memoizeAsync', 'tag', 'tags'],
     ['memoizeAsync', 'signal', 'abortable'],
     ['memoizeAsync', 'maxSize', 'cache: lruCache({ max })'],
     ['memoizeAsync', 'cacheKey', 'key'],
@@ -32,18 +29,16 @@ describe('an unknown option', () => {
     ['memoize', 'maxAge', 'cache: ttlCache({ maxAge })'],
     ['memoize', 'timeout', 'memoizeAsync'],
     ['memoize', 'isEqual', 'equals'],
-    ['memoize', 'maxArg', 'maxArgs'],
     ['memoized', 'ttl', 'maxAge if the member returns a promise, or else cache: ttlCache({ maxAge })'],
     ['memoized', 'max', 'cache: lruCache({ max })'],
     ['persist', 'ttl', 'maxAge'],
     ['persist', 'max', 'fileStore(folder, { maxTotalBytes }), or memory: lruCache({ max })'],
     ['persist', 'maxArgs', 'key'],
-    ['initMemoize', 'verison', 'version'],
   ])('of %s, %s, leads to %s', (taker, name, remedy) => {
     expect(() => takers[taker]({ [name]: 5 })).toThrow(`${name} is not an option (use ${remedy}), got 5`);
   });
 
-  test.each(Object.keys(takers))('of %s that resembles nothing gets the list of options', (taker) => {
+  test.each(Object.keys(takers))('of %s that is misspelt or means nothing gets the list of options', (taker) => {
     expect(() => takers[taker]({ colour: 5 })).toThrow(/^colour is not an option \([\w,]*,key,[\w,]*\), got 5$/);
   });
 });

@@ -92,3 +92,8 @@ test("null in the signal's place is no argument, as for fetch", async () => {
   expect(await f(1, null)).toEqual([1, true]);
   expect(f(1)).toBe(f(1, null));
 });
+
+test("a signal of another realm is the caller's", async () => {
+  const f = memoizeAsync((id) => id, { abortable: true });
+  await expect(f(1, { [Symbol.toStringTag]: 'AbortSignal', aborted: true, reason: 'left' })).rejects.toBe('left');
+});

@@ -3,7 +3,7 @@ export { externalCache, type MapLike } from './external-cache';
 export { createLastCall } from './last-call';
 export { lastCallCache, openLastCall } from './last-call-cache';
 export { checkLru, lruCache, openLru, type LruOptions, type LruRequirements } from './lru-cache';
-export { mapCache, openCacheOf } from './map-cache';
+export { mapCache, openCacheOf, openSlottedMap } from './map-cache';
 export { addLeaf, findIn, removeLeaf, type Trie, type TrieKind } from './maps/argument-trie';
 export { findWeakly, pathOf, putEntry, type Leaf as WeakLeaf, type WeakTrie } from './maps/weak-trie';
 export { createIdentities } from './maps/identities';

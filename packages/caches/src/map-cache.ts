@@ -7,17 +7,21 @@ import {
   type Recipe,
   type Usage,
 } from '@memokit/core';
-import { KeyMap } from './maps/key-map';
 import { LastingKeyMap } from './maps/lasting-key-map';
 import { plainRecipe } from './plain-recipe';
+import type { SlottedCache } from './slots/tracked-cache';
 import { LruPolicy } from './table/policy';
 import { Table } from './table/table';
 
+const policyFor = (usage: Usage) => (usage.scans ? new LruPolicy() : undefined);
+
+/** For a layer that keeps deadlines or nodes beside the entries, under which those come and go. */
+export const openSlottedMap = (usage: Usage): SlottedCache => new Table({ policy: policyFor(usage) }, usage);
+
 export function openMap(usage: Usage): OpenCache {
-  // Under a layer that keeps deadlines or nodes beside them, entries come and go.
-  const RootMap = usage.needsSlots ? KeyMap : LastingKeyMap;
-  const policy = usage.scans ? new LruPolicy() : undefined;
-  return new Table({ policy, RootMap }, usage);
+  return usage.needsSlots
+    ? openSlottedMap(usage)
+    : new Table({ policy: policyFor(usage), RootMap: LastingKeyMap }, usage);
 }
 
 /** Opens the `cache` of the engine's options, or else the default. */

@@ -8,6 +8,7 @@ import {
   checkEngineOptions,
   attachControls,
   clearBetweenTests,
+  memoizeAdvice,
   memoizeOn,
   openCache,
   refuse,
@@ -45,11 +46,15 @@ export function inspect<F extends AnyFunction, Context = unknown>(
 ): Bound<F, Context> & Memoized<F> & Reporting;
 export function inspect<F extends AnyFunction>(fn: F, options: InspectOptions<F> = {}): unknown {
   // Checked before they are wrapped, as a wrapper would hide that a callback is an async function.
-  const settings: InspectSettings = checkEngineOptions(options, {
-    verify: aShare,
-    maxTracked: aCount,
-    showArguments: aBoolean,
-  });
+  const settings: InspectSettings = checkEngineOptions(
+    options,
+    {
+      verify: aShare,
+      maxTracked: aCount,
+      showArguments: aBoolean,
+    },
+    memoizeAdvice,
+  );
   check('fn', fn, aFunction);
   // A group runs its members for checks of its own, which are no calls to count.
   if (settings.group) refuse('group is not an option of inspect', settings.group);

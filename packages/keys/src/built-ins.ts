@@ -31,12 +31,15 @@ export function inheritedKindOf(value: object): Kind | undefined {
 
 const isImmerDraft = (value: object) => Object.hasOwn(value, Symbol.for('immer-state'));
 
+/** Under the fake timers of Jest, Vitest and Sinon, `new Date()` makes a `ClockDate`. */
+export const isFakeDate = (className: string, tag: string): boolean => tag === 'Date' && className === 'ClockDate';
+
 /** The class of a value of some kind, unless it is a subclass. Immer's drafts pass for what they stand in for. */
 export function builtInNameOf(value: object): string | undefined {
   const name = classNameOf(value);
   const tag = tagOf(value);
   if (name === tag || (name === 'Buffer' && tag === 'Uint8Array')) return name;
-  return isImmerDraft(value) ? tag : undefined;
+  return isImmerDraft(value) || isFakeDate(name, tag) ? tag : undefined;
 }
 
 /** The enumerable properties that a built-in has beside its content. */

@@ -1,4 +1,4 @@
-export { isIndex } from './built-ins';
+export { isFakeDate, isIndex } from './built-ins';
 export { createStableKey, type StableKeyOptions } from './create-stable-key';
 export { deepArgs } from './deep-args';
 export { shallowArgs } from './shallow-args';

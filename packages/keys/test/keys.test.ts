@@ -225,3 +225,13 @@ test('shallowArgs takes an argument that can no longer be read for different', (
   revoke();
   expect([shallowArgs([{}], [proxy]), shallowArgs([[]], [proxy])]).toEqual([false, false]);
 });
+
+test('a Date that was made under fake timers has the key of a real one', () => {
+  const real = stableKey(new Date(5));
+  jest.useFakeTimers();
+  try {
+    expect([new Date(5).constructor.name, stableKey(new Date(5))]).toEqual(['ClockDate', real]);
+  } finally {
+    jest.useRealTimers();
+  }
+});

@@ -1,6 +1,7 @@
 import { openCacheOf } from '@memokit/caches';
 import {
   checkEngineOptions,
+  memoizeAdvice,
   memoizeOn,
   type AnyFunction,
   type Bound,
@@ -17,6 +18,6 @@ export function memoize<F extends AnyFunction, Context = unknown, Uncounted exte
   options?: MemoizeOptions<F> & WithContext<Context> & { cache?: { uncounted?: Uncounted } },
 ): Bound<F, Context> & ([Uncounted] extends [true] ? UncountedMemoized<F> : Memoized<F>);
 export function memoize<F extends AnyFunction>(fn: F, options: MemoizeOptions<F> = {}): Memoized<F> {
-  checkEngineOptions(options);
+  checkEngineOptions(options, {}, memoizeAdvice);
   return memoizeOn(fn, options, openCacheOf(options));
 }

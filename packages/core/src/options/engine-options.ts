@@ -31,7 +31,7 @@ export const engineAdvice: Advice = {
   storage: 'cache',
 };
 
-const memoizeAdvice = (): Advice => ({
+export const memoizeAdvice = (): Advice => ({
   ...engineAdvice,
   lifetime: 'cache: ttlCache({ maxAge })',
   staleness: 'memoizeAsync with staleWhileRevalidate',
@@ -39,8 +39,8 @@ const memoizeAdvice = (): Advice => ({
   asyncOnly: 'memoizeAsync',
 });
 
-/** Checks the options of a function that takes a `cache`, beside those in `rules`. By default, that is `memoize`. */
-export function checkEngineOptions<T>(options: T, rules?: Rules, advice = memoizeAdvice): T {
+/** Checks the options of a function that takes a `cache`, beside those in `rules`. */
+export function checkEngineOptions<T>(options: T, rules: Rules, advice: () => Advice): T {
   // Spreading them takes twice as long, each time that a function is made.
   return checkOptions(options, Object.assign({ cache: aRecipe }, callRules, rules), adviserFor(advice));
 }

@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { check, type Rule } from '@memokit/core';
 import { currentFrame, expireAt, link, originOf, type Node, type Origin, type Source } from '@memokit/group';
+import { tagOf } from '@memokit/keys';
 import { ignore } from '../faults/errors';
 import { addDeadline, clocks } from './clocks';
 import { noticeFile } from './file-changes';
@@ -46,7 +47,7 @@ function renewWhileUnchanged(look: Node, path: string, state: FileState, reader:
 
 const aPath: Rule = {
   takes: 'a path or a file URL',
-  allows: (path) => (typeof path === 'string' && path !== '') || (path as unknown) instanceof URL,
+  allows: (path) => (typeof path === 'string' && path !== '') || tagOf(Object(path)) === 'URL',
 };
 
 /**

@@ -1,7 +1,7 @@
 // Values as text: JSON where that gives back just the value, and otherwise devalue's.
 import { isDeepStrictEqual } from 'node:util';
 import { isObject } from '@memokit/core';
-import { classNameOf, isIndex, isPlainArray, isPlainObject, tagOf } from '@memokit/keys';
+import { classNameOf, isFakeDate, isIndex, isPlainArray, isPlainObject, tagOf } from '@memokit/keys';
 import { parse, stringify } from 'devalue';
 
 const ERRORS = { Error, EvalError, RangeError, ReferenceError, SyntaxError, TypeError, URIError };
@@ -60,8 +60,7 @@ function partOf(name: string) {
 
 function isOfBuiltInClass(value: object, tag: string): boolean {
   const name = classNameOf(value);
-  // Under the fake timers of Jest, Vitest and Sinon, `new Date()` makes a `ClockDate`.
-  if (tag === 'Date' && name === 'ClockDate') return true;
+  if (isFakeDate(name, tag)) return true;
   return name === (Buffer.isBuffer(value) ? 'Buffer' : tag.split('.').at(-1));
 }
 

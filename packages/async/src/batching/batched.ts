@@ -93,7 +93,7 @@ class Batcher {
     };
     const onDue = () => {
       if (isSent() || batch.cohorts.size === 0) return send();
-      const cohorts = [...batch.cohorts];
+      const cohorts = Array.from(batch.cohorts);
       open.lateAt = Infinity;
       moveTo(cohorts.map((cohort) => this.#waitingFor(cohort)));
       void Promise.all(cohorts.map((cohort) => cohort.arrived())).then(send);

@@ -62,7 +62,7 @@ export function createControls(
     for (let next; !(next = await scan('Listing the store', listed.next())).done;) {
       if (namespace.owns(next.value.key)) entries.set(next.value.key, next.value);
     }
-    return [...entries.values()];
+    return Array.from(entries.values());
   }
 
   /** A store that is down says so within one `storeTimeout`, which a scan would not. */

@@ -36,7 +36,7 @@ export class PersistedRuns {
       if (ofKey.delete(run) && ofKey.size === 0) this.#byKey.delete(digest);
     });
     if (purpose === 'revalidation') {
-      const others = [...ofKey.keys()].filter((other) => other.purpose === purpose);
+      const others = Array.from(ofKey.keys()).filter((other) => other.purpose === purpose);
       run.overdueAt = performance.now() + patienceBeside(others.length);
     }
     const started = { run, answer: seeToTheEnd(run, work) };
@@ -53,7 +53,7 @@ export class PersistedRuns {
 
   /** Invalidates the runs for one call, or all, and waits for the writes that can no longer be stopped. */
   async invalidate(located?: LocatedCall): Promise<void> {
-    const keys = located ? [this.#byKey.get(located.digest)] : [...this.#byKey.values()];
+    const keys = located ? [this.#byKey.get(located.digest)] : Array.from(this.#byKey.values());
     await Promise.all(keys.flatMap((ofKey) => Array.from(ofKey?.keys() ?? [], (run) => run.invalidate())));
   }
 

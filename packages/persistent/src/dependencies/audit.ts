@@ -47,7 +47,7 @@ export async function audit(reads: Reads, start: Start, generations: Generations
 type Distrust = (link: Link, read: Read<unknown>) => void;
 
 async function auditTags(reads: Reads, start: Start, generations: Generations, life: number, distrust: Distrust) {
-  const all = [...reads.tags];
+  const all = Array.from(reads.tags);
   const current = await generations.ensure(reads.tagNames, life);
   const earlier = (link: Link, { of, startedAt }: Read<string>) =>
     generationOf(link, generations) ?? (startedAt >= start.startedAt ? start.known.get(of) : undefined);

@@ -60,7 +60,7 @@ export class Generations implements TagStore {
 
   /** Waits for the invalidations under way, which a run that began now would take for later than itself. */
   async settled(): Promise<void> {
-    await Promise.allSettled([...this.#unconfirmed.values()].flatMap((ofTag) => [...ofTag]));
+    await Promise.allSettled(Array.from(this.#unconfirmed.values()).flatMap((ofTag) => Array.from(ofTag)));
   }
 
   /** One at a time and after another look, since a second generation would outdate the entries of the first. */

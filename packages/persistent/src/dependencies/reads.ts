@@ -52,7 +52,7 @@ export class Reads {
   }
 
   get tagNames(): string[] {
-    return [...new Set(Array.from(this.tags.values(), ({ of }) => of))];
+    return Array.from(new Set(Array.from(this.tags.values(), ({ of }) => of)));
   }
 
   /** Each tag and file counts once. */

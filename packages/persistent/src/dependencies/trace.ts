@@ -103,7 +103,7 @@ export class Trace {
     if (this.#node.startedAt > joiner.#calledAt) return true;
     const hasExpired = (this.#noteUnfinished()?.expiresAt() ?? Infinity) <= joiner.#calledAtTime;
     const findings = hasExpired || hasChanged(this.#node) ? undefined : await this.#audit(joiner.attempts);
-    return !!findings?.files && isVouchedFor([...findings.tags]);
+    return !!findings?.files && isVouchedFor(Array.from(findings.tags));
   }
 
   /** Before the function is called. */
@@ -154,12 +154,12 @@ export class Trace {
     const findings = await this.#audit(this.attempts, age.life);
     this.isWorthRepeating = !!findings?.hasReadOldMemory;
     if (!findings?.files) return;
-    this.#vouchedAt = isVouchedFor([...findings.tags]) ? askedAt : -Infinity;
+    this.#vouchedAt = isVouchedFor(Array.from(findings.tags)) ? askedAt : -Infinity;
     this.#sealed = { size: reads.size, expiresAt };
-    this.#likelyTags = [...findings.tags.keys()];
+    this.#likelyTags = Array.from(findings.tags.keys());
     const files = Array.from(findings.files, ([path, state]) => tracking.storedFile(path, state, located));
     const until = expiresAt < Infinity && { expiresAt };
-    return { ...age, dependencies: { follows: settings.follows!, tags: [...findings.tags], files, ...until } };
+    return { ...age, dependencies: { follows: settings.follows!, tags: Array.from(findings.tags), files, ...until } };
   }
 
   /** Whether the function has read more since `seal`, as that of a stream can. */

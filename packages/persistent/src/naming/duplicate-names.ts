@@ -23,7 +23,7 @@ function forget(holder: Holder): void {
  */
 export function claimName(prefix: string, fn: object, folder: string | undefined): void {
   const sameName = (holders ??= new Map<string, Set<Holder>>()).get(prefix) ?? new Set();
-  const others = [...sameName].filter(
+  const others = Array.from(sameName).filter(
     (other) => other.fn.deref() && (!folder || !other.folder || folder === other.folder),
   );
   if (others.some((other) => other.fn.deref() === fn)) return;

@@ -35,7 +35,7 @@ export function sourceOfResponse(given: Response): ChunkSource | undefined {
   const isPlain = given.constructor.name === 'Response' && status >= 200 && status <= 599;
   if (!isPlain || given.bodyUsed || (body && !isWebStream(body))) return;
   const source = body ? sourceOfWebStream(body) : NO_BODY;
-  const response = { status, statusText, headers: [...given.headers], url, redirected, type, hasBody: !!body };
+  const response = { status, statusText, headers: Array.from(given.headers), url, redirected, type, hasBody: !!body };
   return source && { ...source, shape: 'response', response };
 }
 

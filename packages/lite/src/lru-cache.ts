@@ -71,7 +71,7 @@ export class LruCache implements PlainCache, Link {
     const leaf = { value, owner, older: this.older, newer: this, length, key: length === 1 ? key[0] : key };
     this.#makeNewest(leaf);
     this.#room--;
-    this.#tries[leaf.length] = addLeaf(this.#tries[leaf.length], KIND, 0, leaf);
+    this.#tries[length] = addLeaf(this.#tries[length], KIND, 0, leaf);
   }
 
   delete(key: Args): boolean {

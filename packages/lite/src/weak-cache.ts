@@ -4,7 +4,7 @@ import { isObject, type Args, type Callable, type PlainCache, type PlainEntry } 
 const KIND: TrieKind<WeakLeaf> = { Level: Map, argAt: (leaf, position) => leaf.path[position] };
 
 /** By `this`, the empty object that stands for it in entries, so that they do not keep it alive. */
-let tokens: WeakMap<object, object> | undefined;
+const tokens = /* @__PURE__ */ new WeakMap<object, object>();
 
 /** Keeps an entry for as long as all its object arguments live. */
 export class WeakCache implements PlainCache {
@@ -44,7 +44,7 @@ export class WeakCache implements PlainCache {
 
   ownerFor(self: unknown): unknown {
     if (!isObject(self)) return self;
-    return (tokens ??= new WeakMap()).get(self) ?? tokens.set(self, {}).get(self);
+    return tokens.get(self) ?? tokens.set(self, {}).get(self);
   }
 
   #set(key: Args, entry?: PlainEntry): void {

@@ -2,7 +2,7 @@
 // `f.has.call(service, 1)` asks as `service`.
 import type { Args } from '../cache/cache';
 import type { Call, CallCache } from './call-cache';
-import { seesAnyway } from '../rules/owner';
+import { seesAnyway, type Holder } from '../rules/owner';
 import type { Match } from '../cache/slots';
 
 /** The call that a control of `holder` is asked about. */
@@ -14,7 +14,7 @@ export function askedCall(calls: CallCache, self: unknown, holder: unknown, args
 export function visibleMatch(
   calls: CallCache,
   self: unknown,
-  holder: object | undefined,
+  holder: Holder | undefined,
   args: Args,
 ): Match | undefined {
   const matches = calls.matches(askedCall(calls, self, holder, args));

@@ -7,18 +7,31 @@ export const ANYONE = /* @__PURE__ */ Symbol.for('memokit.anyone');
 
 export const serves = (owner: unknown, asker: unknown): boolean => owner === asker || owner === ANYONE;
 
+/** The function that controls hang on. */
+export interface Holder {
+  readonly has?: unknown;
+  readonly peek?: unknown;
+}
+
 /**
  * Whether `has` or `peek`, called with `self` as its `this`, sees an entry although `self` would not be served it.
- * `holder` is the function that the controls hang on.
  *
  * - `f.has(1)` names nobody, and sees anyone's entry. So does a plain `has(1)`, whose `this` is the global object
  *   outside strict mode.
  * - `api.hasUser(1)`, where `api` is `{ hasUser: f.has }`, sees what a plain `f(1)` has stored.
  * - `f.has.call(service, 1)` asks as `service`, and sees nothing more.
  */
-export function seesAnyway(self: unknown, owner: unknown, holder: object): boolean {
-  if ((self ?? holder) === holder || self === globalThis) return true;
-  return owner === undefined && Object.values(self!).some((value) => value && Object.values(holder).includes(value));
+export function seesAnyway(self: unknown, owner: unknown, holder: Holder): boolean {
+  return (
+    self == null ||
+    self === holder ||
+    self === globalThis ||
+    (owner === undefined &&
+      // By descriptors, so that no getter of `self` runs.
+      Object.values(Object.getOwnPropertyDescriptors(self)).some(
+        (own) => own.value && (own.value === holder.has || own.value === holder.peek),
+      ))
+  );
 }
 
 /** The `this` that computed an entry of `cache`, where it has one that is still alive. */

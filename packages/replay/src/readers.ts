@@ -1,4 +1,5 @@
 // What a caller reads a tape through. Each reader calls `leave` when it stops, for whatever reason.
+import { classWith } from './class-with';
 import { ignore, type Tape } from './tape';
 
 /** Makes a reader with `create`, and keeps the source open for that reader until it calls `leave`. */
@@ -41,9 +42,11 @@ export const asyncGeneratorOn = (tape: Tape, leave: () => void, copyItem = (item
   started(readAsync(tape, leave, copyItem));
 
 /** A web stream of the tape's items. It also has the methods of an async generator, as every other async replay has. */
-export function webStreamOn(tape: Tape, leave: () => void): ReadableStream {
+export function webStreamOn(tape: Tape, leave: () => void, source: ReadableStream): ReadableStream {
+  // Jest's jsdom hides the global class.
+  const Stream = globalThis.ReadableStream ?? classWith<typeof ReadableStream>('getReader', source);
   let index = 0;
-  const stream = new ReadableStream(
+  const stream = new Stream(
     {
       async pull(controller) {
         if (await tape.reachAsync(index)) return controller.enqueue(tape.items[index++]);

@@ -30,7 +30,7 @@ export function replay(value: unknown): unknown {
   if (!closer) tape.hold(FOR_EVER);
   const lend: Lend = closer && !copied!.isUnused ? closer.lenderOf(tape) : (create) => create(ignore);
   if (isResponse(value)) return responseOn(tape, value, lend);
-  if (isWebStream(value)) return lend((leave) => webStreamOn(tape, leave));
+  if (isWebStream(value)) return lend((leave) => webStreamOn(tape, leave, value));
   return lend((leave) => (Symbol.asyncIterator in value ? asyncGeneratorOn(tape, leave) : generatorOn(tape, leave)));
 }
 

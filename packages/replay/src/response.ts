@@ -1,6 +1,7 @@
 // Copies of a `Response`. `clone()` will not do: its bodies fail when the request's signal fires, and each call adds
 // one more link to a chain of streams.
 import { hasMethods } from '@memokit/core';
+import { classWith } from './class-with';
 import { asyncGeneratorOn, byteStreamOn, copyBytes, type Lend } from './readers';
 import { isNodeStream, isWebStream, feedOf, type Feed } from './feed';
 import type { Tape } from './tape';
@@ -22,15 +23,6 @@ interface NodeReadableClass {
 /** True for that of any realm or package. */
 export const isResponse = (value: object): value is Response =>
   'bodyUsed' in value && 'status' in value && hasMethods(value, 'clone');
-
-/** The most basic class of `value` that has this method. A subclass may have a constructor that takes other things. */
-function classWith<Class>(method: string, value: object): Class {
-  let found = value;
-  for (let level: object | null = value; level; level = Object.getPrototypeOf(level) as object | null) {
-    if (Object.hasOwn(level, method)) found = level;
-  }
-  return found.constructor as Class;
-}
 
 /** False for a null body, and for a package that keeps the body whole. `clone()` is right for those. */
 export const hasStreamedBody = ({ body }: Response): boolean =>

@@ -69,6 +69,17 @@ memoize(load, { cache: weakCache() }).size();
 memoizeWeak(load).size();
 memoize(load, { cache: weakCache({ max: 1 }) }).size();
 memoizeWeak(load, { max: 1 }).size();
+declare const mayHaveMax: { max?: number };
+// @ts-expect-error it may have no bound
+memoizeWeak(load, mayHaveMax).size();
+// @ts-expect-error it may have no bound
+memoize(load, { cache: weakCache(mayHaveMax) }).size();
+// @ts-expect-error no such option
+memoizeWeak(load, { max: 1, maxAge: 1 });
+// @ts-expect-error no such option
+weakCache({ max: 1, maxAge: 1 });
+// @ts-expect-error max is a number
+weakCache({ max: '1' });
 
 const nothing: CacheRecipe = () => ({ get: () => undefined, set() {}, delete() {}, clear() {}, size: () => 0 });
 memoize(load, { cache: nothing });

@@ -29,6 +29,9 @@ export interface WeakOptions {
   max?: number;
 }
 
+/** Lets one signature infer whether `max` is given. With overloads, the compiler reports a wrong option once for each. */
+export type WeakOptionsWith<Max> = WeakOptions & ({ max: Max } | { max?: unknown });
+
 /** Checks the options of `weakCache`, beside those in `rules`. */
 export const checkWeak = (options: WeakOptions, rules?: Rules): WeakOptions =>
   checkOptions(options, Object.assign({ max: aCount }, rules));
@@ -42,8 +45,9 @@ export function openWeak({ max }: WeakOptions, { equals }: Usage): OpenCache {
 }
 
 /** Keeps an entry for as long as all its object arguments live. Holds no argument and no `this` alive. */
-export function weakCache(options: { max: number }): CacheRecipe;
-export function weakCache(options?: WeakOptions): UncountedRecipe;
+export function weakCache<Max extends number | undefined = undefined>(
+  options?: WeakOptionsWith<Max>,
+): [Max] extends [number] ? CacheRecipe : UncountedRecipe;
 export function weakCache(options: WeakOptions = {}): CacheRecipe {
   const { max } = checkWeak(options);
   return defineRecipe(

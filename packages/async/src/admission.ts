@@ -47,7 +47,7 @@ export class Admission {
     // The user's callbacks may have used the controls, so this is asked again.
     if (!this.#mayStore(run)) return this.discard(run, 'deleted');
     if (terms && isInvalidated(run.since, { args, value, tags: terms.tags })) return this.discard(run, 'deleted');
-    if (!run.isStored) run.tracked?.replace(run.ofKey.stored);
+    if (!run.isStored) this.env.member?.outdate(run.ofKey.stored);
     if (terms) return this.#keep(run, terms, value);
     // An older value must not outlast a newer one.
     if (!run.isStored) this.env.entries.remove(key, run.ofKey.stored, 'replaced');

@@ -35,8 +35,7 @@ export class Entries {
   readonly #failures: ExpiryQueue | undefined;
   readonly #tags: TagIndex | undefined;
   readonly #clock: Clock;
-  readonly #hasKey: boolean;
-  readonly #hasErrorMaxAge: boolean;
+  readonly #settings: AsyncSettings;
   #invalidations = 0;
 
   constructor(cache: SlottedCache, settings: AsyncSettings, clock: Clock, grace: number) {
@@ -44,9 +43,8 @@ export class Entries {
     this.#slots = cache.slots;
     this.#clock = clock;
     this.#expiry = new ExpiryQueue(grace);
-    this.#hasKey = !!settings.key;
+    this.#settings = settings;
     this.#slots.attach(this.#expiry);
-    this.#hasErrorMaxAge = !!settings.errorMaxAge;
     if ((settings.cacheRejections || settings.errorMaxAge) && grace > 0)
       this.#slots.attach((this.#failures = new ExpiryQueue()));
     if (settings.tags) this.#slots.attach((this.#tags = new TagIndex()).column);
@@ -104,16 +102,16 @@ export class Entries {
     if (!this.#tags) return 0;
     this.#record(({ tags }) => tags.includes(tag));
     // Had it succeeded, a failed call might have had the tag.
-    if (this.#hasErrorMaxAge) this.#removeWhere(this.#tags.slotsOf(FAILURE), () => true);
-    return this.#removeWhere(this.#tags.slotsOf(tag), () => true);
+    if (this.#settings.errorMaxAge) this.#removeWhere(this.#tags.slotsOf(FAILURE));
+    return this.#removeWhere(this.#tags.slotsOf(tag));
   }
 
   deleteWhere(given: (args: Args, value: unknown) => boolean): number {
-    const test = (args: Args, value: unknown) => atOnce('deleteWhere: its test', given(args, value));
+    const test = (args: Args, value: unknown) => atOnce('deleteWhere: its test', given([...args], value));
     // For a pending run or a failure, an error of the test is no fault of any caller's, and counts as a yes.
     function mayCover(args: Args, value?: unknown): boolean {
       try {
-        return test([...args], value);
+        return test(args, value);
       } catch {
         return true;
       }
@@ -123,8 +121,8 @@ export class Entries {
     return this.#removeWhere(all, (key, entry) => {
       // Under `key`, a weak cache's entry can outlive arguments that `test` would need.
       const args = entry.weakArgs ? entry.weakArgs() : (entry.args ?? key);
-      if (hasFailed(entry)) return this.#hasErrorMaxAge && (!args || mayCover(args));
-      return !args || test([...args], resolvedValueOf(entry));
+      if (hasFailed(entry)) return !!this.#settings.errorMaxAge && (!args || mayCover(args));
+      return !args || test(args, resolvedValueOf(entry));
     });
   }
 
@@ -142,7 +140,7 @@ export class Entries {
   }
 
   /** Removes the values in `slots` that pass `test`, and counts them. One that is out of reach goes unseen. */
-  #removeWhere(slots: number[], test: (key: Args, entry: AsyncEntry) => boolean): number {
+  #removeWhere(slots: number[], test: (key: Args, entry: AsyncEntry) => boolean = () => true): number {
     // Slots move when `test` or an `onEvict` uses the cache, so they are all read first.
     const reached = [];
     const left = [];
@@ -175,7 +173,7 @@ export class Entries {
 
   /** `deleteWhere` asks for the arguments, which under `key` only the entry can give. */
   #saveArgs(entry: AsyncEntry, args: Args): void {
-    if (!this.#hasKey) return;
+    if (!this.#settings.key) return;
     if (this.calls.cache.traits.isWeak) entry.weakArgs = holdWeakly(args);
     else entry.keepsArgs = true;
   }

@@ -24,7 +24,7 @@ export interface AsyncMember extends TrackedEntries, Watcher, Guard {
   beginRun(entry: HeldEntry, call: { self: unknown; key: Args; isDetached: boolean }): TrackedRun;
 }
 
-/** What the group knows of a function's stored entries. */
+/** What the group knows of a function's entries. */
 export interface TrackedEntries {
   /** Whether nothing that the entry has read so far has changed. If it `mayCompute`, other members may run to tell. */
   isCurrent(entry: HeldEntry, mayCompute: boolean): boolean;
@@ -38,12 +38,8 @@ export interface TrackedEntries {
 export interface TrackedRun {
   /** Calls `work`, and counts what it reads for this run. */
   follow(work: () => unknown): unknown;
-  /** Makes the computation under way depend on this run. Throws for a cycle. */
-  addCaller(): void;
   /** Gives the result its tags and its deadline, whether or not the cache keeps it. */
   setTerms(terms: Terms): void;
-  /** The run has a newer value than `old`, which is therefore out of date. */
-  replace(old: HeldEntry): void;
   /** Outdates the older results that have left the cache: those for `key` or, without one, all. */
   replaceEvicted(key: Args | undefined): void;
   /** The run has failed and `old` stands in, so its callers depend on that entry too. */

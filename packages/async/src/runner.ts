@@ -46,7 +46,7 @@ export class Runner {
 
   /** Gives a caller's promise. One who `takesStandIn` gets the old value if the run fails. */
   join(run: Run, signal: AbortSignal | undefined, takesStandIn = false): Promise<unknown> {
-    run.tracked?.addCaller();
+    this.env.member?.read(run.entry);
     if (!signal && !takesStandIn) return run.callers.joinToTheEnd();
     return run.callers.join(signal, takesStandIn, (error) => this.#end(run, { kind: 'deserted', error }));
   }
@@ -97,7 +97,6 @@ export class Runner {
   }
 
   #timeOut(run: Run, timeout: number): void {
-    if (run.hasEnded) return;
     this.#end(run, { kind: 'timeout', error: timeoutError(`The call to ${nameOf(this.fn)}`, timeout) });
   }
 

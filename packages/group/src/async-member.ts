@@ -71,18 +71,10 @@ class TrackedRun implements Async.TrackedRun {
     });
   }
 
-  addCaller(): void {
-    readResult(this.frame.node);
-  }
-
   setTerms({ tags, freshUntil }: Async.Terms): void {
     const { node } = this.frame;
     for (const tag of tags) this.tags.addTo(node, userTag(tag));
     expireAt(node, this.parts.clock, freshUntil);
-  }
-
-  replace(old: HeldEntry): void {
-    invalidate(nodeIn(old));
   }
 
   replaceEvicted(key: Args | undefined): void {

@@ -3,13 +3,6 @@ import { callEach } from '@memokit/core';
 import { duringCheck } from './checking';
 import { context } from './context';
 import type { Audience } from './graph';
-import { WeakList } from './weak-list';
-
-export const createAudience = (): Audience => ({
-  listeners: new Set(),
-  followers: new WeakList(),
-  followed: new WeakSet(),
-});
 
 /** Each call is a subscription of its own, even for the same listener. */
 export function subscribe({ listeners }: Audience, listener: () => void): () => void {

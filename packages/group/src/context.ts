@@ -66,9 +66,9 @@ interface Host {
 }
 
 /** Turns on the tracking of reads after an `await`. It is looked for at run time, so that a browser can load this. */
-export function needStorage(name: string, known?: StorageClass): Storage {
+export function needStorage(name: string, known?: StorageClass): void {
   const state = context();
-  if (state.storage) return state.storage;
+  if (state.storage) return;
   const host = globalThis as Host;
   const Storage = known ?? host.AsyncLocalStorage ?? host.process?.getBuiltinModule?.('async_hooks')?.AsyncLocalStorage;
   if (!Storage) {
@@ -77,5 +77,5 @@ export function needStorage(name: string, known?: StorageClass): Storage {
         'Here, only synchronous functions can be members',
     );
   }
-  return (state.storage = new Storage());
+  state.storage = new Storage();
 }

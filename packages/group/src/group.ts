@@ -1,6 +1,17 @@
 import { batching, type AsyncJoinable } from '@memokit/async';
 import { withSlots } from '@memokit/caches';
-import { aFunction, aText, callEach, check, checkOptions, JOIN, type OpenCache, type Rule } from '@memokit/core';
+import {
+  aFunction,
+  aText,
+  callEach,
+  check,
+  checkOptions,
+  clearBetweenTests,
+  JOIN,
+  type Clearable,
+  type OpenCache,
+  type Rule,
+} from '@memokit/core';
 import { AsyncMember } from './async-member';
 import { announce, subscribe } from './audience';
 import { followBatchReads } from './batch-reads';
@@ -78,14 +89,16 @@ export function createGroup(options: GroupOptions = {}): Group {
     return member;
   }
 
-  const inside: AsyncJoinable & TagScope = {
+  const inside: AsyncJoinable & TagScope & Clearable = {
     name,
     tags,
     stores: new Set(),
     members,
     createEngine: (fn, settings, cache: OpenCache) => join(new SyncMember(fn, settings, withSlots(cache), audience)),
     createAsyncMember: (fn, parts) => join(new AsyncMember(fn, parts, tags)),
+    afterClearAll: () => announce([audience]),
   };
+  clearBetweenTests(inside);
   if (name) namedScopes().add(inside);
 
   const group: Group = {

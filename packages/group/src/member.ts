@@ -69,15 +69,11 @@ export abstract class Member implements Watcher {
   /** By slot. It refers to nothing else of the function, and outlives it. */
   readonly nodes = new ItemColumn(release);
   readonly cache: SlottedCache;
-  protected readonly origin: Origin;
+  protected readonly origin: Origin & { readonly audience: Audience };
   /** How many of its controls are on the stack. */
   protected controlsUnderWay = 0;
 
-  constructor(
-    fn: Callable,
-    cache: SlottedCache,
-    protected readonly audience: Audience,
-  ) {
+  constructor(fn: Callable, cache: SlottedCache, audience: Audience) {
     this.origin = { name: nameOf(fn), audience, loose: new Set() };
     this.cache = new NodeCache(cache, this.nodes, this.origin);
   }
@@ -116,7 +112,7 @@ export abstract class Member implements Watcher {
       if (!control) continue;
       byName[name] = function (...args) {
         // `refresh` changes nothing until its run ends.
-        return change(name === 'refresh' ? [] : [member.audience], () => {
+        return change(name === 'refresh' ? [] : [member.origin.audience], () => {
           member.controlsUnderWay++;
           try {
             return control.apply(this, args);

@@ -7,7 +7,10 @@ import { WeakList, type Refs } from './weak-list';
 
 /** The tags of one store. */
 export interface TagStore {
-  invalidate(tag: string): Promise<void>;
+  /** `storesByTwin` lists all stores that are told of this invalidation, those of the oldest twin first. */
+  invalidate(tag: string, storesByTwin: TagStore[][]): Promise<void>;
+  /** The names of functions that are persisted in it. A store from an older version of memokit has none. */
+  readonly functionNames?: ReadonlySet<string>;
 }
 
 /** Everywhere that a tag may be depended on. A twin may come from another copy of memokit, so keep these fields. */
@@ -26,7 +29,7 @@ let named: WeakList<TagScope> | undefined;
 export const namedScopes = (): WeakList<TagScope> =>
   (named ??= new WeakList(shared<Refs<TagScope>>('namedGroups.1', () => new Map())));
 
-/** A scope and its twins. */
+/** A scope and its twins, the oldest first. */
 export function twinsOf(scope: TagScope): TagScope[] {
   if (!scope.name) return [scope];
   return namedScopes()
@@ -36,33 +39,37 @@ export function twinsOf(scope: TagScope): TagScope[] {
 
 export const audiencesOf = (scope: TagScope) => twinsOf(scope).flatMap(({ tags }) => tags.audience ?? []);
 
-const storesOf = (scope: TagScope) => new Set(twinsOf(scope).flatMap((twin) => Array.from(twin.stores)));
-
 /** As `invalidateQuietly`, and tells the subscribers: at once, after `andThen`, and again when the stores have heard. */
 export async function invalidateEverywhere(tag: string, scope: TagScope, andThen?: () => void): Promise<void> {
   let told: Promise<void> | undefined;
   try {
     change(audiencesOf(scope), () => {
-      told = invalidateQuietly(tag, scope);
+      told = invalidateQuietly(tag, scope, () => announce(audiencesOf(scope)));
       andThen?.();
     });
   } finally {
-    if (storesOf(scope).size > 0) await told?.finally(() => announce(audiencesOf(scope)));
+    await told;
   }
 }
 
-/** Invalidates a tag in memory, and then in each store. Rejects if one of those fails, once all have been asked. */
-export async function invalidateQuietly(tag: string, scope: TagScope): Promise<void> {
+/**
+ * Invalidates a tag in memory, and then in each store. Rejects if one of those fails, once all have been asked.
+ * `afterStores` is called when they have answered, if there are any.
+ */
+export async function invalidateQuietly(tag: string, scope: TagScope, afterStores?: () => void): Promise<void> {
   const invalidateInMemory = () => twinsOf(scope).forEach(({ tags }) => tags.invalidate(tag));
   invalidateInMemory();
-  const stores = storesOf(scope);
+  const storesByTwin = twinsOf(scope).map((twin) => Array.from(twin.stores));
+  const stores = new Set(storesByTwin.flat());
   if (stores.size === 0) return;
-  const tellAll = () => Promise.allSettled(Array.from(stores, (store) => store.invalidate(tag)));
-  const outcomes = await tellAll();
+  const errors: unknown[] = [];
+  const tell = (store: TagStore) => store.invalidate(tag, storesByTwin).catch((error: unknown) => errors.push(error));
+  const tellAll = () => Promise.all(Array.from(stores, tell));
+  await tellAll();
   // Meanwhile, a result in one store may have been computed from one in another that had not heard yet.
-  if (stores.size > 1) outcomes.push(...(await tellAll()));
+  if (stores.size > 1) await tellAll();
   // And so may one in memory.
   invalidateInMemory();
-  const failure = outcomes.find((outcome) => outcome.status === 'rejected');
-  if (failure) throw failure.reason;
+  afterStores?.();
+  if (errors.length > 0) throw errors[0];
 }

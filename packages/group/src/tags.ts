@@ -1,7 +1,7 @@
 import { KeyMap } from '@memokit/caches';
-import { createAudience } from './audience';
 import { context } from './context';
 import { invalidate, link, markChanged, suspect, type Audience, type Link, type Node, type Source } from './graph';
+import { WeakList } from './weak-list';
 
 /** A run that hangs would remember every tag that is ever invalidated. */
 const MOST_MISSED_TAGS = 1024;
@@ -15,7 +15,7 @@ export const isTag = (source: Source): source is Tag => source.kind === 'tag';
 
 /** The tags that something depends on. One that nothing does takes no memory. */
 export class Tags {
-  readonly audience: Audience = createAudience();
+  readonly audience: Audience = { listeners: new Set(), followers: new WeakList(), followed: new WeakSet() };
   readonly #byName = new KeyMap<Tag>();
 
   /** Makes a node depend on a tag, as from the start of its run. */

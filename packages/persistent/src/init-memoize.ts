@@ -106,6 +106,7 @@ function enabled(fn: Callable, settings: Settings): [AnyFunction, object] {
   const legacy = settings.readLegacy ? createLegacy(settings, reading) : undefined;
   const calls = new Calls(fn, env, legacy);
   clearBetweenTests(calls);
+  settings.generations.noteFunction(`${settings.names[0]}/${settings.names[2]}`);
   const noteThis = settings.key ? undefined : watchThis(fn, settings.names[2]);
   claimName(settings.namespace.prefix, fn, placeOf(settings.store));
   function persisted(this: unknown, ...args: Args): Promise<unknown> {

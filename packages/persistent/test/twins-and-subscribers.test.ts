@@ -42,6 +42,48 @@ describe('groups of one name', () => {
     await until(() => copies[1].price.has());
   });
 
+  /** A copy with a client of its own for the store. */
+  function connect(name, store, source) {
+    let isClosed = false;
+    const request =
+      (method) =>
+      (...args) =>
+        isClosed ? Promise.reject(new Error('closed')) : store[method](...args);
+    const client = { ...store, get: request('get'), set: request('set'), delete: request('delete') };
+    return { ...load(name, client, source), close: () => (isClosed = true) };
+  }
+
+  test.each(['invalidateTag', 'clear'])('%s succeeds when a reload has closed the old client', async (control) => {
+    const [name, store, source] = [`reloaded ${control}`, lockingStore(), { price: 1 }];
+    const old = connect(name, store, source);
+    await old.price();
+    old.close();
+    const current = connect(name, store, source);
+    source.price = 2;
+    await current.group[control]('x');
+    expect(await load(undefined, store, source).price()).toBe(2);
+    current.close();
+    await expect(old.group[control]('x')).rejects.toThrow('closed');
+  });
+
+  test('a copy that is loaded during an invalidation was not told, and so hides no failure', async () => {
+    const store = lockingStore();
+    const old = connect('late', store, {});
+    old.close();
+    const told = old.group.invalidateTag('x');
+    connect('late', store, {});
+    await expect(told).rejects.toThrow('closed');
+  });
+
+  test("the failure of an older twin's store counts if no newer twin has its functions", async () => {
+    const older = connect('apart', lockingStore(), {});
+    const group = createGroup({ name: 'apart' });
+    initMemoize(lockingStore(), { name: 'app', version: '1', group })(() => 1, 'stock');
+    older.close();
+    await expect(group.invalidateTag('x')).rejects.toThrow('closed');
+    expect(older.onError).not.toHaveBeenCalled();
+  });
+
   test("a result that has read a twin's tag is stored", async () => {
     const { persist, onError } = load('read', lockingStore(), {});
     const twin = createGroup({ name: 'read' });

@@ -17,11 +17,16 @@ const hook = shared('testing', createHook);
 /**
  * Empties every memoized function, decorator and group that was made after `memokit/testing` was imported, and the
  * default store of `persist`. It takes effect at once, and a call that is in flight stores nothing.
- * If an `onEvict` throws, everything is still emptied, and the first error is then thrown.
+ * The subscribers of each group are called last.
+ * If an `onEvict` or a subscriber throws, everything is still emptied, and the first error is then thrown.
  *
  * @example
  * afterEach(clearAll);
  */
 export function clearAll(): void {
-  callEach(hook.list().map((target) => () => target.clear()));
+  const targets = hook.list();
+  callEach([
+    ...targets.map((target) => () => target.clear?.()),
+    ...targets.map((target) => () => target.afterClearAll?.()),
+  ]);
 }

@@ -1,6 +1,7 @@
 import { lruCache } from '@memokit/caches';
 import { createGroup } from '@memokit/group';
 import { fileStore, initMemoize, memoryStore } from '@memokit/persistent';
+import { memoize } from '@memokit/presets';
 import { clearAll } from '@memokit/testing';
 import { manual, until } from '../../../test/support/async';
 import { temporaryFolder, withCollector } from '../../../test/support/processes';
@@ -143,4 +144,29 @@ test("a failed refresh does not pause the next test's", async () => {
   await goStale();
   await f().then(turn);
   expect(fn).toHaveBeenCalledTimes(4);
+});
+
+test("a group's subscriber is called once, when every function is empty", () => {
+  const group = createGroup();
+  const shown = memoize(() => later(), { group });
+  const later = memoize(counter());
+  const seen = [shown()];
+  const unsubscribe = group.subscribe(() => seen.push(shown()));
+  clearAll();
+  unsubscribe();
+  expect(seen).toEqual([1, 2]);
+});
+
+test('a new mock may take the name of one from before clearAll, but not of one from after it', () => {
+  const warn = jest.spyOn(process, 'emitWarning').mockImplementation(() => {});
+  const persist = initMemoize();
+  const mocks = [() => 'first', () => 'second', () => 'third'];
+  persist(mocks[0], 'mocked');
+  clearAll();
+  persist(mocks[1], 'mocked');
+  const warnedAfterClear = warn.mock.calls.length;
+  persist(mocks[2], 'mocked');
+  const warnedInAll = warn.mock.calls.length;
+  warn.mockRestore();
+  expect([warnedAfterClear, warnedInAll]).toEqual([0, 1]);
 });

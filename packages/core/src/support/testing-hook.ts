@@ -1,5 +1,7 @@
 export interface Clearable {
-  clear(): void;
+  clear?(): void;
+  /** Called once every target is empty, so it may read any of them. */
+  afterClearAll?(): void;
 }
 
 type Host = Record<symbol, ((target: Clearable) => void) | undefined>;

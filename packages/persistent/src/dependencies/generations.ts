@@ -7,6 +7,8 @@ import { Records } from './records';
 const DAY = 864e5;
 /** A record outlasts the entry that it is made for so many times. One that expires costs its later entries a miss. */
 const LIVES = 10;
+/** A few names identify a store, and a program may make up new ones for ever. */
+const MOST_NAMES = 100;
 
 /**
  * The tags of one application in one store. An entry keeps the generation of each of its tags, and is right while the
@@ -16,6 +18,7 @@ export class Generations implements TagStore {
   /** For the functions that are in no group. */
   readonly scope: TagScope = { tags: new Tags(), stores: new Set([this]) };
   readonly guards: Guards;
+  readonly functionNames = new Set<string>();
   readonly #records: Records;
   #id: string | undefined;
   readonly #beingMade = new Map<string, Promise<string>>();
@@ -32,6 +35,10 @@ export class Generations implements TagStore {
     return (this.#id ??= randomId());
   }
 
+  noteFunction(name: string): void {
+    if (this.functionNames.size < MOST_NAMES) this.functionNames.add(name);
+  }
+
   async read(tags: readonly string[]): Promise<(string | undefined)[]> {
     const isBeingInvalidated = tags.map((tag) => this.#unconfirmed.has(tag));
     return (await this.#records.read(tags)).map((generation, i) => (isBeingInvalidated[i] ? undefined : generation));
@@ -46,13 +53,15 @@ export class Generations implements TagStore {
     return new Map(tags.map((tag, i) => [tag, generations[i]]));
   }
 
-  async invalidate(tag: string): Promise<void> {
+  async invalidate(tag: string, storesByTwin: TagStore[][] = []): Promise<void> {
     // The guard first. A run that still finds it unchanged has read the generation before, which then goes.
     const done = this.guards.change(tag).then(() => this.#records.remove(tag));
     const ofTag = this.#unconfirmed.get(tag) ?? new Set();
     this.#unconfirmed.set(tag, ofTag.add(done));
     try {
       await done;
+    } catch (error) {
+      if (!this.#isReplaced(storesByTwin)) throw error;
     } finally {
       if (ofTag.delete(done) && ofTag.size === 0) this.#unconfirmed.delete(tag);
     }
@@ -61,6 +70,17 @@ export class Generations implements TagStore {
   /** Waits for the invalidations under way, which a run that began now would take for later than itself. */
   async settled(): Promise<void> {
     await Promise.allSettled(Array.from(this.#unconfirmed.values()).flatMap((ofTag) => Array.from(ofTag)));
+  }
+
+  /**
+   * Whether a newer twin of the group persists one of these functions through another store, as after a hot reload.
+   * That store is told too, and the database client of this one may have been closed.
+   */
+  #isReplaced(storesByTwin: TagStore[][]): boolean {
+    const names = Array.from(this.functionNames);
+    const sharesFunction = (store: TagStore) => names.some((name) => store.functionNames?.has(name));
+    const newest = storesByTwin.filter((stores) => stores.some(sharesFunction)).at(-1);
+    return !!newest && !newest.includes(this);
   }
 
   /** One at a time and after another look, since a second generation would outdate the entries of the first. */

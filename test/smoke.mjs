@@ -15,7 +15,9 @@ import initMemoize from 'memokit/persistent';
 import { requestCache, withRequestScope } from 'memokit/request';
 
 const require = createRequire(import.meta.url);
-for (const path of Object.keys(require('memokit/package.json').exports).filter((path) => !path.endsWith('.json'))) {
+// `memokit/testing` would keep the persisted entries below off the disk.
+const paths = Object.keys(require('memokit/package.json').exports).filter((path) => !/testing|json/.test(path));
+for (const path of paths) {
   const name = `memokit${path.slice(1)}`;
   assert.deepEqual(Object.keys(require(name)).sort(), Object.keys(await import(name)).sort());
 }

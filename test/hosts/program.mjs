@@ -107,10 +107,10 @@ Object.assign(checks, {
     );
   },
 
-  'inspect counts and advises'() {
+  'inspect tells why calls miss'() {
     const f = inspect((filter) => filter.id);
     for (let i = 0; i < 50; i++) f({ id: 1 });
-    same([f.report().calls, f.report().advice.length > 0], [50, true]);
+    same([f.report().calls, f.report().misses.newObject], [50, 49]);
   },
 
   'keys tell collections apart'() {

@@ -8,6 +8,7 @@ delete globalThis.FinalizationRegistry;
 // The Hermes on npm is older than React Native's, which has these, and whose `clearTimeout` takes `undefined`.
 const { clearTimeout } = globalThis;
 globalThis.clearTimeout = (timer) => timer === undefined || clearTimeout(timer);
+globalThis.console ??= { assert() {} };
 globalThis.performance ??= { now: () => Date.now() };
 globalThis.WeakRef ??= function WeakRef(target) {
   this.deref = () => target;

@@ -227,11 +227,7 @@ test('shallowArgs takes an argument that can no longer be read for different', (
 });
 
 test('a Date that was made under fake timers has the key of a real one', () => {
-  const real = stableKey(new Date(5));
-  jest.useFakeTimers();
-  try {
-    expect([new Date(5).constructor.name, stableKey(new Date(5))]).toEqual(['ClockDate', real]);
-  } finally {
-    jest.useRealTimers();
-  }
+  // The fake timers of Vitest and Sinon replace `Date` by such a class.
+  class ClockDate extends Date {}
+  expect(stableKey(new ClockDate(5))).toBe(stableKey(new Date(5)));
 });

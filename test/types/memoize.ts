@@ -133,7 +133,9 @@ expectType<Promise<Response>>()(memoize((url: string) => fetch(url), { copy: rep
 expectType<Response>()(replay(new Response()));
 memoize(async () => ({ page: await fetch('/') }), { copy: ({ page }) => ({ page: replay(page) }) });
 memoize(download, { copy: (body) => replay(body) });
-replay(new ReadableStream<string>()).next();
+declare const words: ReadableStream<string> & AsyncIterable<string>;
+replay(words).next();
+memoizeWeak<(cart: object) => number>(() => 1, { max: 1 }).size();
 
 // @ts-expect-error an LRU needs a bound
 memoizeLru(load, {});

@@ -18,15 +18,19 @@ import type { Environment } from './environment';
 
 /** Decides what the cache keeps of a run that has ended. It acts before any caller hears. */
 export class Admission {
-  constructor(private readonly env: Environment) {}
+  readonly #env: Environment;
+
+  constructor(env: Environment) {
+    this.#env = env;
+  }
 
   /** Gives the value that the callers are to get: this one or, under `sameResult`, an earlier one. */
   admitValue(run: Run, computed: unknown): unknown {
-    const { entries } = this.env;
+    const { entries } = this.#env;
     const mayStore = this.#mayStore(run);
     const reuse = mayStore && run.purpose !== 'set' ? entries.calls.reuse : undefined;
     const value = reuse ? reuse.choose(run.entry, run.expired ?? reuse.replacedAt(run.call.key), computed) : computed;
-    if (run.purpose === 'refresh') run.tracked?.replaceEvicted(scans(this.env.settings) ? undefined : run.call.key);
+    if (run.purpose === 'refresh') run.tracked?.replaceEvicted(scans(this.#env.settings) ? undefined : run.call.key);
     // In a group, those who have read the value need its terms, whatever becomes of it here.
     if (mayStore || run.tracked) this.#admit(run, value, this.#termsOf(run, value));
     else this.discard(run, 'deleted');
@@ -35,7 +39,7 @@ export class Admission {
 
   /** None for a value that is not to be kept. */
   #termsOf(run: Run, value: unknown): Terms | undefined {
-    const life = this.env.freshness.lifeOf(value, run.call.args);
+    const life = this.#env.freshness.lifeOf(value, run.call.args);
     const terms =
       life === undefined ? undefined : { tags: this.#tagsOf(value, run), freshUntil: this.#deadlineIn(life) };
     run.tracked?.setTerms(terms ?? UNSERVED);
@@ -47,10 +51,10 @@ export class Admission {
     // The user's callbacks may have used the controls, so this is asked again.
     if (!this.#mayStore(run)) return this.discard(run, 'deleted');
     if (terms && isInvalidated(run.since, { args, value, tags: terms.tags })) return this.discard(run, 'deleted');
-    if (!run.isStored) this.env.member?.outdate(run.ofKey.stored);
+    if (!run.isStored) this.#env.member?.outdate(run.ofKey.stored);
     if (terms) return this.#keep(run, terms, value);
     // An older value must not outlast a newer one.
-    if (!run.isStored) this.env.entries.remove(key, run.ofKey.stored, 'replaced');
+    if (!run.isStored) this.#env.entries.remove(key, run.ofKey.stored, 'replaced');
     this.discard(run, 'deleted');
   }
 
@@ -58,15 +62,14 @@ export class Admission {
   admitFailure(run: Run, isRejection: boolean): Promise<unknown> | undefined {
     const { key } = run.call;
     const old = run.ofKey.stored;
-    const hasOldValue = !run.isStored && !isPending(old) && !hasFailed(old) && this.env.entries.holds(key, old);
-    const freshUntil = hasOldValue ? this.env.entries.freshUntil(key, old) : -Infinity;
-    const time = this.env.clock.now();
+    const hasOldValue = !run.isStored && !isPending(old) && !hasFailed(old) && this.#env.entries.holds(key, old);
+    const freshUntil = hasOldValue ? this.#env.entries.freshUntil(key, old) : -Infinity;
+    const time = this.#env.clock.now();
     if (hasOldValue && run.isCurrent) old.backoff = backOff(old.backoff, time);
 
-    const life = this.#lifeOfFailure(isRejection);
-    const isOldOfUse = time < freshUntil + this.env.freshness.grace;
-    // A failure has no value for an invalidation to be tested on.
-    if (life !== undefined && !hasMovedOn(run.since) && !isOldOfUse && this.#mayStore(run)) {
+    const life = this.#lifeOfFailure(run, isRejection);
+    const isOldOfUse = time < freshUntil + this.#env.freshness.grace;
+    if (life !== undefined && !isOldOfUse && this.#mayStore(run)) {
       const terms = { freshUntil: this.#deadlineIn(life), tags: NO_TAGS, isFailure: true };
       run.tracked?.setTerms(terms);
       this.#keep(run, terms);
@@ -74,38 +77,41 @@ export class Admission {
       abandon(run.entry);
       this.discard(run, 'rejected');
     }
-    if (!this.env.freshness.mayStandIn(freshUntil, time)) return undefined;
+    if (!this.#env.freshness.mayStandIn(freshUntil, time)) return undefined;
     run.tracked?.fallBackOn(old);
     return old.value;
   }
 
   /** How long a failure is kept, if it is. `isRejection` is false for a timeout, and for the error of a callback. */
-  #lifeOfFailure(isRejection: boolean): number | undefined {
-    const { errorMaxAge, cacheRejections, maxAge = Infinity } = this.env.settings;
-    if (errorMaxAge !== undefined) return errorMaxAge || undefined;
-    // A failure has no value for a `maxAge` function to judge.
-    return isRejection && cacheRejections && typeof maxAge === 'number' ? maxAge : undefined;
+  #lifeOfFailure({ since, call }: Run, isRejection: boolean): number | undefined {
+    const { errorMaxAge, cacheRejections, maxAge = Infinity } = this.#env.settings;
+    // A failure has no value for a `maxAge` function to judge, or for an invalidation to be tested on.
+    if (errorMaxAge === undefined) {
+      return isRejection && cacheRejections && typeof maxAge === 'number' && !hasMovedOn(since) ? maxAge : undefined;
+    }
+    // If any invalidation dropped it, a slow failure would never reach React's error boundary under live traffic.
+    return errorMaxAge && !isInvalidated(since, { args: call.args, tags: NO_TAGS }) ? errorMaxAge : undefined;
   }
 
   /** Keeps nothing of a run. If its entry is in the cache, a newer run's takes that place. */
   discard(run: Run, reason: 'rejected' | 'deleted'): void {
     const { key } = run.call;
-    if (!run.isStored) return this.env.entries.requeue(key, run.ofKey.stored);
+    if (!run.isStored) return this.#env.entries.requeue(key, run.ofKey.stored);
     const newest = newestRunOf(run.entry);
-    if (newest && newest !== run && this.env.entries.holds(key, run.entry)) this.#replaceStored(newest);
-    else this.env.entries.remove(key, run.entry, reason);
+    if (newest && newest !== run && this.#env.entries.holds(key, run.entry)) this.#replaceStored(newest);
+    else this.#env.entries.remove(key, run.entry, reason);
   }
 
   /** Whether the key's entry has not been removed since the run began, and is not from a newer run. */
   #mayStore(run: Run): boolean {
-    return run.isCurrent && this.env.entries.holds(run.call.key, run.ofKey.stored);
+    return run.isCurrent && this.#env.entries.holds(run.call.key, run.ofKey.stored);
   }
 
   #keep(run: Run, terms: Terms, value?: unknown): void {
     const outcome = terms.isFailure ? 'rejected' : 'resolved';
     dropAsyncContext(run.entry.value);
     if (run.isStored) {
-      this.env.entries.setTerms(run.call.key, run.entry, terms);
+      this.#env.entries.setTerms(run.call.key, run.entry, terms);
       settle(run.entry, outcome, value);
     } else {
       settle(run.entry, outcome, value);
@@ -117,21 +123,21 @@ export class Admission {
     const old = run.ofKey.stored;
     run.takeOver();
     try {
-      this.env.entries.put(run.call, run.entry, terms);
+      this.#env.entries.put(run.call, run.entry, terms);
     } finally {
       // The cache may have declined the new entry.
-      this.env.entries.remove(run.call.key, old, 'replaced');
+      this.#env.entries.remove(run.call.key, old, 'replaced');
     }
   }
 
   #tagsOf(value: unknown, { call }: Run): readonly string[] {
-    if (!this.env.settings.tags) return NO_TAGS;
-    const tags: readonly string[] = atOnce('tags', this.env.settings.tags(value, [...call.args]));
+    if (!this.#env.settings.tags) return NO_TAGS;
+    const tags: readonly string[] = atOnce('tags', this.#env.settings.tags(value, [...call.args]));
     check('tags()', tags, aListOfTexts);
     return tags;
   }
 
   #deadlineIn(life: number): number {
-    return life === Infinity ? life : this.env.clock.now() + life;
+    return life === Infinity ? life : this.#env.clock.now() + life;
   }
 }

@@ -11,7 +11,6 @@ import {
   type Args,
   type Call,
   type Callable,
-  type Clock,
   type Earlier,
   type Guard,
 } from '@memokit/core';
@@ -39,11 +38,8 @@ const invocationOf = ({ key, args }: Call, self: unknown, all: Args): Invocation
 export class AsyncEngine implements Guard {
   readonly stats: Stats = { hits: 0, misses: 0, stale: 0, runs: 0, failures: 0, runTime: 0 };
   readonly entries: Entries;
-  readonly #settings: AsyncSettings;
   /** Under `abortable`. */
   readonly #takeSignal: TakeSignal | undefined;
-  readonly #clock: Clock;
-  readonly #freshness: Freshness;
   readonly #env: Environment;
   readonly #runner: Runner;
   /** In a group. */
@@ -54,19 +50,18 @@ export class AsyncEngine implements Guard {
     const usage = { ...usageOf(settings), readsFieldsOnly: false };
     const opened = settings.cache ? openWithSlots(settings.cache, usage) : openSlottedMap(usage);
     const group = joinableOf(settings.group) as AsyncJoinable | undefined;
-    const clock = (this.#clock = clockOf(settings.now));
+    const clock = clockOf(settings.now);
     const clear = () => this.entries.calls.clear();
     const member = (this.#member = group?.createAsyncMember(fn, { cache: opened, clock, clear }));
-    this.#settings = settings;
     this.#takeSignal = settings.abortable ? signalTakerFor(fn, settings.maxArgs) : undefined;
-    this.#freshness = new Freshness(settings);
-    this.entries = new Entries(member?.cache ?? opened, settings, clock, this.#freshness.grace);
+    const freshness = new Freshness(settings);
+    this.entries = new Entries(member?.cache ?? opened, settings, clock, freshness.grace);
     this.entries.calls.watcher = member;
     clearBetweenTests(this.entries.calls);
     this.#env = {
       settings,
       entries: this.entries,
-      freshness: this.#freshness,
+      freshness,
       clock,
       stopwatch: clockOf(),
       member,
@@ -96,7 +91,7 @@ export class AsyncEngine implements Guard {
       }
     }
     const hitPath = calls.hitPath(lookUp, this);
-    if (!hitPath || !this.#settings.abortable) return hitPath ?? lookUp;
+    if (!hitPath || !this.#env.settings.abortable) return hitPath ?? lookUp;
     return function (...args) {
       return (mayEndInSignal(args[args.length - 1]) ? lookUp : hitPath).apply(this, args);
     };
@@ -122,7 +117,7 @@ export class AsyncEngine implements Guard {
       const run = entry.runs?.pending[0];
       return run !== undefined && !hasMovedOn(run.since);
     }
-    return this.#judge(entry, this.entries.freshUntil(key, entry), this.#clock.now()) !== 'compute';
+    return this.#judge(entry, this.entries.freshUntil(key, entry), this.#env.clock.now()) !== 'compute';
   }
 
   refresh(self: unknown, args: Args, signal: AbortSignal | undefined): unknown {
@@ -168,7 +163,7 @@ export class AsyncEngine implements Guard {
     const { stats, entries } = this;
     const key = entries.calls.keyOfFound(entry, invocation.key);
     const freshUntil = entries.freshUntil(key, entry);
-    const time = freshUntil === Infinity ? 0 : this.#clock.quickNow();
+    const time = freshUntil === Infinity ? 0 : this.#env.clock.quickNow();
     const verdict = this.#judge(entry, freshUntil, time);
     if (verdict !== 'compute') {
       stats.hits++;
@@ -180,7 +175,7 @@ export class AsyncEngine implements Guard {
       return entry.value;
     }
 
-    const takesStandIn = !hasFailed(entry) && this.#freshness.mayStandIn(freshUntil, time);
+    const takesStandIn = !hasFailed(entry) && this.#env.freshness.mayStandIn(freshUntil, time);
     const run = this.#runner.liveRunOf(entry);
     if (run && this.#mayJoin(run, invocation.self)) {
       if (isWorkerd()) return this.#joinOrTakeOver(invocation, run, signal, takesStandIn);
@@ -220,7 +215,7 @@ export class AsyncEngine implements Guard {
   /** A kept failure is served while it is fresh, and never stale. */
   #judge(entry: AsyncEntry, freshUntil: number, time: number): Verdict {
     if (hasFailed(entry)) return time < freshUntil ? 'serve' : 'compute';
-    return this.#freshness.judge(freshUntil, time, entry.backoff);
+    return this.#env.freshness.judge(freshUntil, time, entry.backoff);
   }
 
   /** Starts the run for a new entry, which is stored while pending so that other callers find it. */
@@ -235,7 +230,7 @@ export class AsyncEngine implements Guard {
     const hasReturned = this.#runner.start(run, entries.calls.receiverFor(invocation.self), invocation.all);
     entries.calls.log.end();
     // A call that throws changes nothing, unless its failure is to be kept.
-    if ((hasReturned || this.#settings.errorMaxAge) && !isInvalidated(since, invocation.key)) {
+    if ((hasReturned || this.#env.settings.errorMaxAge) && !isInvalidated(since, invocation.key)) {
       this.#runner.reportingErrors(run, () => entries.put(invocation, run.entry));
     }
     return run;
@@ -245,7 +240,7 @@ export class AsyncEngine implements Guard {
   #startRefresh(invocation: Invocation, entry: AsyncEntry, purpose: Purpose): Run {
     const { calls } = this.entries;
     // `equals` may match an entry to other arguments than its own, and the callers of those will join this run.
-    const call = this.#settings.equals
+    const call = this.#env.settings.equals
       ? { key: calls.keyOfFound(entry, invocation.key), args: entry.args! }
       : invocation;
     const uncounted = invocation.all.slice(invocation.args.length);

@@ -30,7 +30,8 @@ export interface AsyncEntry extends HeldEntry {
 /** A run's value, as `invalidateTag` and `deleteWhere` judge it. */
 export interface Computed {
   readonly args: Args;
-  readonly value: unknown;
+  /** A failure has none. */
+  readonly value?: unknown;
   readonly tags: readonly string[];
 }
 

@@ -15,17 +15,19 @@ type Outcome =
 export class Runner {
   readonly #admission: Admission;
 
-  constructor(
-    private readonly fn: Callable,
-    private readonly env: Environment,
-  ) {
+  readonly #fn: Callable;
+  readonly #env: Environment;
+
+  constructor(fn: Callable, env: Environment) {
+    this.#fn = fn;
+    this.#env = env;
     this.#admission = new Admission(env);
   }
 
   /** Calls the function, and tells whether it returned rather than threw. Either way, the run ends later. */
   start(run: Run, self: unknown, args: Args): boolean {
-    this.env.stats.runs++;
-    if (this.env.settings.abortable) args = [...args, run.createSignal()];
+    this.#env.stats.runs++;
+    if (this.#env.settings.abortable) args = [...args, run.createSignal()];
     this.#watch(run);
     try {
       // This frame limits the depth of a recursion, so it has no locals.
@@ -46,7 +48,7 @@ export class Runner {
 
   /** Gives a caller's promise. One who `takesStandIn` gets the old value if the run fails. */
   join(run: Run, signal: AbortSignal | undefined, takesStandIn = false): Promise<unknown> {
-    this.env.member?.read(run.entry);
+    this.#env.member?.read(run.entry);
     if (!signal && !takesStandIn) return run.callers.joinToTheEnd();
     return run.callers.join(signal, takesStandIn, (error) => this.#end(run, { kind: 'deserted', error }));
   }
@@ -60,9 +62,9 @@ export class Runner {
 
   /** Ends the runs for an entry that are past their `timeout`, where a host has dropped the timer. Tells if any were. */
   endTimedOut({ runs }: AsyncEntry): boolean {
-    const { timeout } = this.env.settings;
+    const { timeout } = this.#env.settings;
     if (!runs || timeout === undefined) return false;
-    const time = this.env.stopwatch.now();
+    const time = this.#env.stopwatch.now();
     const late = runs.pending.filter((run) => time - run.startedAt >= timeout);
     for (const run of late) this.#timeOut(run, timeout);
     return late.length > 0;
@@ -76,7 +78,7 @@ export class Runner {
 
   /** The function, which in a group is followed as a part of the run. */
   #fnFor({ tracked }: Run): Callable {
-    const { fn } = this;
+    const fn = this.#fn;
     if (!tracked) return fn;
     return function (...args) {
       return tracked.follow(() => fn.apply(this, args));
@@ -91,13 +93,13 @@ export class Runner {
   }
 
   #watch(run: Run): void {
-    const { timeout, waitUntil } = this.env.settings;
+    const { timeout, waitUntil } = this.#env.settings;
     if (waitUntil) run.whenEnded(keepAlive(waitUntil, (error) => this.#report(run, error)));
     if (timeout !== undefined) run.whenEnded(startTimeout(timeout, () => this.#timeOut(run, timeout)));
   }
 
   #timeOut(run: Run, timeout: number): void {
-    this.#end(run, { kind: 'timeout', error: timeoutError(`The call to ${nameOf(this.fn)}`, timeout) });
+    this.#end(run, { kind: 'timeout', error: timeoutError(`The call to ${nameOf(this.#fn)}`, timeout) });
   }
 
   /** Every run ends here: first the cache hears, then the callers, and last the function, through its signal. */
@@ -108,7 +110,7 @@ export class Runner {
       return;
     }
     run.end(outcome.kind === 'dropped' ? 'dropped' : 'ended');
-    if (run.purpose !== 'set') this.env.stats.runTime += this.#timeTakenBy(run, outcome);
+    if (run.purpose !== 'set') this.#env.stats.runTime += this.#timeTakenBy(run, outcome);
     if (outcome.kind === 'value') this.#succeed(run, outcome.value);
     else if (outcome.kind === 'deserted' || outcome.kind === 'dropped') this.#abandon(run, outcome.error);
     else this.#fail(run, outcome.error, outcome.kind === 'failure');
@@ -119,7 +121,7 @@ export class Runner {
   /** A dropped run is ended only by the next call, which may come hours later. */
   #timeTakenBy(run: Run, { kind }: Outcome): number {
     if (kind === 'dropped') return 0;
-    return kind === 'timeout' ? this.env.settings.timeout! : this.env.stopwatch.quickNow() - run.startedAt;
+    return kind === 'timeout' ? this.#env.settings.timeout! : this.#env.stopwatch.quickNow() - run.startedAt;
   }
 
   #succeed(run: Run, value: unknown): void {
@@ -136,14 +138,14 @@ export class Runner {
 
   /** For a value that is not stored, and may reach no caller. A source that an entry or a reader has stays open. */
   #closeSourcesIn(value: unknown, { call }: Run): void {
-    void copyUnused({ copier: this.env.entries.calls, key: call.key, value, isPromised: true });
+    void copyUnused({ copier: this.#env.entries.calls, key: call.key, value, isPromised: true });
   }
 
   #fail(run: Run, error: unknown, isRejection: boolean): void {
     const standIn = this.reportingErrors(run, () => this.#admission.admitFailure(run, isRejection));
     const { isSeen, stoodIn } = run.callers.reject(error, standIn);
-    if (run.purpose !== 'set') this.env.stats.failures++;
-    this.env.stats.stale += stoodIn;
+    if (run.purpose !== 'set') this.#env.stats.failures++;
+    this.#env.stats.stale += stoodIn;
     if (!isSeen) this.#report(run, error);
   }
 
@@ -163,6 +165,6 @@ export class Runner {
   }
 
   #report(run: Run, error: unknown): void {
-    this.env.freshness.report(error, run.call.args);
+    this.#env.freshness.report(error, run.call.args);
   }
 }

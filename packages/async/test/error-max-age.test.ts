@@ -135,3 +135,19 @@ test('the decorator takes it', async () => {
 test.each([-1, '1', NaN])('%p is refused', (errorMaxAge) => {
   expect(() => memoizeAsync(() => 1, { errorMaxAge })).toThrow('errorMaxAge takes 0 or more milliseconds');
 });
+
+test.each([
+  ['invalidateTag', (f) => f.invalidateTag('unrelated'), true],
+  ['deleteWhere of other arguments', (f) => f.deleteWhere(([id]) => id === 2), true],
+  ['deleteWhere of its arguments', (f) => f.deleteWhere(([id]) => id === 1), false],
+  ['delete', (f) => f.delete(1), false],
+])('after %s during the run, the failure is kept or not as that covers it', async (_, invalidate, isKept) => {
+  const { fn, runs } = manual();
+  const f = memoizeAsync(fn, { errorMaxAge: 1e6, tags: () => [] });
+  const first = f(1);
+  invalidate(f);
+  // React may render again meanwhile, which starts another run.
+  void f(1);
+  runs[0].reject(new Error('down'));
+  expect([await failed(first), f(1) === first]).toEqual(['down', isKept]);
+});

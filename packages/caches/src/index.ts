@@ -13,4 +13,4 @@ export { ExpiryQueue } from './slots/expiry-queue';
 export { ItemColumn, NO_SLOT } from './slots/item-column';
 export { openWithSlots, withSlots, type SlottedCache } from './slots/tracked-cache';
 export { checkTtl, openTtl, ttlCache, type TtlOptions, type TtlRequirements } from './ttl-cache';
-export { checkWeak, openWeak, weakCache, type WeakOptions, type WeakOptionsWith } from './weak-cache';
+export { checkWeak, openWeak, weakCache, type WeakOptions } from './weak-cache';

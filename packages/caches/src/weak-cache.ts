@@ -30,7 +30,7 @@ export interface WeakOptions {
 }
 
 /** Lets one signature infer whether `max` is given. With overloads, the compiler reports a wrong option once for each. */
-export type WeakOptionsWith<Max> = WeakOptions & ({ max: Max } | { max?: unknown });
+type WeakOptionsWith<Max> = WeakOptions & ({ max: Max } | { max?: unknown });
 
 /** Checks the options of `weakCache`, beside those in `rules`. */
 export const checkWeak = (options: WeakOptions, rules?: Rules): WeakOptions =>

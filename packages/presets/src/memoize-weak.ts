@@ -1,4 +1,4 @@
-import { checkWeak, openWeak, type WeakOptions, type WeakOptionsWith } from '@memokit/caches';
+import { checkWeak, openWeak, type WeakOptions } from '@memokit/caches';
 import {
   callRules,
   memoizeOn,
@@ -14,10 +14,14 @@ import {
 type WeakCallOptions<F extends AnyFunction> = Omit<CallOptions<F>, 'equals'>;
 
 /** Remembers each result for as long as its object arguments live. */
-export function memoizeWeak<F extends AnyFunction, Context = unknown, Max extends number | undefined = undefined>(
+export function memoizeWeak<F extends AnyFunction, Context = unknown>(
   fn: F,
-  options?: WeakOptionsWith<Max> & WeakCallOptions<F> & WithContext<Context>,
-): Bound<F, Context> & ([Max] extends [number] ? Memoized<F> : UncountedMemoized<F>);
+  options: { max: number } & WeakCallOptions<F> & WithContext<Context>,
+): Bound<F, Context> & Memoized<F>;
+export function memoizeWeak<F extends AnyFunction, Context = unknown>(
+  fn: F,
+  options?: WeakOptions & WeakCallOptions<F> & WithContext<Context>,
+): Bound<F, Context> & UncountedMemoized<F>;
 export function memoizeWeak<F extends AnyFunction>(fn: F, options: WeakOptions & WeakCallOptions<F> = {}): Memoized<F> {
   checkWeak(options, callRules);
   return memoizeOn(fn, options, openWeak(options, usageOf(options)));

@@ -66,13 +66,20 @@ function bodyLike(body: object, tape: Tape, leave: () => void): object {
 }
 
 function construct(model: Response, body: ReadableStream): Response {
-  const Class = classWith<typeof Response>('clone', model);
   // `size` is node-fetch's limit on a body.
   const { status, statusText, headers, size } = model as Response & { size?: number };
+  function constructWith(Class: typeof Response): Response {
+    try {
+      return new Class(body, { status, statusText, headers, size } as ResponseInit);
+    } catch {
+      // A server can send what the constructor refuses, such as the status 999.
+      return new Class(body, { headers });
+    }
+  }
   try {
-    return new Class(body, { status, statusText, headers, size } as ResponseInit);
+    return constructWith(classWith('clone', model));
   } catch {
-    // A server can send what the constructor refuses, such as the status 999.
-    return new Class(body, { headers });
+    // happy-dom has a subclass for each window, and its basic class cannot be constructed.
+    return constructWith(model.constructor as typeof Response);
   }
 }

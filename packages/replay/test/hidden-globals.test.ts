@@ -13,3 +13,16 @@ test("a web stream is replayed without the global class, as under Jest's jsdom",
     globalThis.ReadableStream = Stream;
   }
 });
+
+test("a Response is copied by its own class if the basic one cannot be constructed, as happy-dom's", async () => {
+  class Basic {
+    constructor(body, { status = 200, headers = new Headers() } = {}) {
+      if (new.target === Basic) throw new TypeError('constructed outside a Window context');
+      Object.assign(this, { body, status, headers, bodyUsed: false });
+    }
+    clone() {}
+  }
+  class OfWindow extends Basic {}
+  const copy = replay(new OfWindow(new Blob(['hi']).stream()));
+  expect([copy instanceof OfWindow, await new Response(copy.body).text()]).toEqual([true, 'hi']);
+});

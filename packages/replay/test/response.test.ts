@@ -13,6 +13,8 @@ let server, url, answer, requests;
 
 beforeAll(async () => {
   server = createServer((request, response) => answer(response, ++requests, request)).listen(0, '127.0.0.1');
+  // On a busy machine, the server could close an idle connection just as a request is sent on it.
+  server.keepAliveTimeout = 0;
   await once(server, 'listening');
   url = `http://127.0.0.1:${server.address().port}/`;
 });

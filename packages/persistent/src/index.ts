@@ -1,13 +1,33 @@
-export { asStore, type BlobStore } from './stores/blob-store';
-export { asBuffer, chunksOf, chunksOfOld, collect, isWhole } from './stores/bodies';
-export { dependsOnFile } from './dependencies/depends-on-file';
+// These run on any host.
+export type { Bytes, Hash } from './entry/bytes';
 export type { Codec } from './entry/codec';
-export { codeOf, ignore } from './faults/errors';
-export { fileStore, type FileStoreOptions } from './stores/files/file-store';
-export { indexedStore } from './stores/indexed-store';
-export { initMemoize } from './init-memoize';
-export { memoryStore } from './stores/memory-store';
-export { hexOf } from './entry/hash';
+export { plainBytes } from './entry/plain-bytes';
+export { codeOf, failure, ignore } from './faults/errors';
+export type { Host } from './host';
+export { createInitMemoize, type InitMemoize } from './init-memoize';
 export { aName, aStore } from './settings';
-export type { Body, Claim, Listed, Locks, Store } from './stores/store';
-export type { InitOptions, Persist, Persisted, PersistentControls, PersistentStats, PersistOptions } from './types';
+export { chunksOf, isWhole, wholeOf } from './stores/bodies';
+export { isDirectlyUnder } from './stores/memory-locks';
+export { memoryStore } from './stores/memory-store';
+export { atPlace } from './stores/places';
+export type { BlobStore, Body, Claim, Listed, Locks, Store } from './stores/store';
+export { testStore } from './stores/test-store';
+export type {
+  InitOptions,
+  Persist,
+  Persisted,
+  PersistentControls,
+  PersistentStats,
+  PersistOptions,
+  TagControl,
+} from './types';
+
+// These need Node.
+export { asStore } from './node/blob-store';
+export { asBuffer, collect } from './node/buffers';
+export { dependsOnFile } from './node/dependencies/depends-on-file';
+export { hexOf } from './node/hash';
+export { indexedStore } from './node/indexed-store';
+export { initMemoize } from './node/node-host';
+export { chunksOfOld } from './node/node-streams';
+export { fileStore, type FileStoreOptions } from './stores/files/file-store';

@@ -1,4 +1,3 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
 import {
   adviserFor,
   aFunction,
@@ -14,7 +13,7 @@ import {
   type Args,
   type Callable,
 } from '@memokit/core';
-import { currentFrame, invalidateEverywhere, needStorage, userTag, type TagScope } from '@memokit/group';
+import { currentFrame, invalidateEverywhere, userTag, type TagScope } from '@memokit/group';
 import { Calls } from './call/calls';
 import { createControls } from './call/controls';
 import { MemoryTier } from './call/memory-tier';
@@ -24,14 +23,12 @@ import { Storing } from './call/storing';
 import { addDeadline, clocks } from './dependencies/clocks';
 import { generationsOf } from './dependencies/generations';
 import { Tracking } from './dependencies/tracking';
-import { createLegacy } from './entry/legacy';
 import { Reading } from './entry/reading';
 import { createBreakers } from './faults/breaker';
 import { createWarner } from './faults/warnings';
+import type { Application, Host } from './host';
 import { claimName } from './naming/duplicate-names';
 import { watchThis } from './naming/ignored-this';
-import { owningPackage } from './naming/owning-package';
-import { defaultName, defaultVersion } from './naming/project';
 import {
   aName,
   aStore,
@@ -42,26 +39,38 @@ import {
   type Backend,
   type Settings,
 } from './settings';
-import { asStore, isBlobStore, type BlobStore } from './stores/blob-store';
-import { fileStore } from './stores/files/file-store';
 import { placeOf } from './stores/places';
-import type { Store } from './stores/store';
+import { isBlobStore, type BlobStore, type Store } from './stores/store';
 import type { InitOptions, Persist, TagControl } from './types';
 
-/**
- * Gives `persist(fn, name, options)`, which memoizes functions in a store that outlasts the process.
- * Default store: files under `node_modules/.cache/memokit`, or memory once `memokit/testing` is imported.
- */
-export function initMemoize(store: Store | BlobStore = fileStore(), options: InitOptions = {}): Persist & TagControl {
-  check('store', store, aStore);
-  const advise = adviserFor(persistAdvice);
-  const shared = checkOptions(options, { name: aName, index: aStore, group: aGroup, ...persistRules() }, advise);
-  if (options.index && !isBlobStore(store)) refuse('index takes a blob store beside it, not a Store', store);
-  const tool = shared.name === undefined || shared.version === undefined ? owningPackage(initMemoize) : undefined;
-  const appName = shared.name ?? tool?.name ?? defaultName();
-  const foundVersion = () => (tool ? tool.version || null : defaultVersion());
-  const appVersion = shared.version === undefined ? foundVersion() : shared.version;
-  const backend = createBackend(asStore(store, shared.index), appName, shared);
+export type InitMemoize = (store?: Store | BlobStore, options?: InitOptions) => Persist & TagControl;
+
+/** Makes the `initMemoize` of a runtime. */
+export function createInitMemoize(host: Host): InitMemoize {
+  return function initMemoize(store = host.defaultStore(), options = {}) {
+    check('store', store, aStore);
+    const rules = { name: aName, index: aStore, group: aGroup, ...persistRules() };
+    const shared = checkOptions(options, rules, adviserFor(persistAdvice));
+    const adapted = adaptStore(host, store, shared.index);
+    const application = host.findApplication?.(shared, initMemoize) ?? givenApplication(shared);
+    return createPersist(createBackend(host, adapted, application.name, shared), application, shared);
+  };
+}
+
+const needsNode = (what: string, reason: string) => new TypeError(`${what} works only on Node: it needs ${reason}`);
+
+function adaptStore(host: Host, store: Store | BlobStore, index: InitOptions['index']): Store {
+  if (!isBlobStore(store)) return index ? refuse('index takes a blob store beside it, not a Store', store) : store;
+  if (!host.adaptBlobStore) throw needsNode('A blob store', "Node's streams");
+  return host.adaptBlobStore(store, index);
+}
+
+function givenApplication({ name, version = null }: InitOptions): Application {
+  if (name === undefined) throw new TypeError('initMemoize needs a name, as there is no package.json to take one from');
+  return { name, version };
+}
+
+function createPersist(backend: Backend, application: Application, shared: InitOptions): Persist & TagControl {
   let usesStore = false;
 
   function useStore(): void {
@@ -80,9 +89,9 @@ export function initMemoize(store: Store | BlobStore = fileStore(), options: Ini
   function persist(fn: Callable, name: string, options: InitOptions = {}): unknown {
     check('fn', fn, aFunction);
     check('name', name, aName);
-    const { version = 'latest', ...given } = checkOptions(options, persistRules(), advise);
+    const { version = 'latest', ...given } = checkOptions(options, persistRules(), adviserFor(persistAdvice));
     const merged = { ...shared, ...given };
-    const settings = createSettings(backend, [appName, appVersion, name, version], merged);
+    const settings = createSettings(backend, [application.name, application.version, name, version], merged);
     if (!merged.disable) useStore();
     const [persisted, controls] = merged.disable ? disabled(fn, settings) : enabled(fn, settings);
     return attachControls(persisted, fn, { ...controls, invalidateTag, stats: () => ({ ...settings.stats }) });
@@ -90,25 +99,28 @@ export function initMemoize(store: Store | BlobStore = fileStore(), options: Ini
   return Object.assign(persist as Persist, { invalidateTag });
 }
 
-function createBackend(store: Store, application: string, options: InitOptions): Backend {
-  const generations = generationsOf(store, application, timeoutOf(store, options));
+function createBackend(host: Host, store: Store, application: string, options: InitOptions): Backend {
+  const generations = generationsOf(host, store, application, timeoutOf(store, options));
   const group = joinableOf(options.group) as TagScope | undefined;
-  if (group) needStorage('A persisted function', AsyncLocalStorage);
-  return { store, generations, group, breakers: createBreakers(), warn: createWarner() };
+  if (group && !host.groups) throw needsNode('group', 'AsyncLocalStorage, to follow what a function reads');
+  if (group) host.groups!.followAwaits();
+  return { host, store, generations, group, breakers: createBreakers(), warn: createWarner(host.warn) };
 }
 
 function enabled(fn: Callable, settings: Settings): [AnyFunction, object] {
+  const { host } = settings;
+  if (settings.readLegacy && !host.openLegacy) throw needsNode('readLegacy', 'the entries of persistent-memoize');
   const reading = new Reading(settings);
   const memory = settings.memory && new MemoryTier(settings.memory, settings.memoryMaxAge);
   const tracking = settings.follows && new Tracking(settings);
   const runs = new PersistedRuns(settings, tracking);
   const env = { settings, reading, memory, tracking, runs, storing: new Storing(settings) };
-  const legacy = settings.readLegacy ? createLegacy(settings, reading) : undefined;
+  const legacy = settings.readLegacy ? host.openLegacy!({ ...settings, reading }) : undefined;
   const calls = new Calls(fn, env, legacy);
   clearBetweenTests(calls);
   settings.generations.noteFunction(`${settings.names[0]}/${settings.names[2]}`);
-  const noteThis = settings.key ? undefined : watchThis(fn, settings.names[2]);
-  claimName(settings.namespace.prefix, fn, placeOf(settings.store));
+  const noteThis = settings.key ? undefined : watchThis(host, fn, settings.names[2]);
+  claimName(host, settings.namespace.prefix, fn, placeOf(settings.store));
   function persisted(this: unknown, ...args: Args): Promise<unknown> {
     try {
       noteThis?.(this);

@@ -13,11 +13,12 @@ import {
 import type { TagScope } from '@memokit/group';
 import type { Generations } from './dependencies/generations';
 import type { Dependencies } from './entry/entry-format';
-import { isBlobStore } from './stores/blob-store';
+import { Encoding } from './entry/codec';
+import type { Host } from './host';
 import type { Breakers } from './faults/breaker';
 import { NO_QUEUE, queueOf } from './faults/queue';
 import { createNamespace, type Names } from './entry/location';
-import { isStore, type Store } from './stores/store';
+import { isBlobStore, isStore, type Store } from './stores/store';
 import { createStats } from './call/stats';
 import type { InitOptions } from './types';
 
@@ -66,6 +67,7 @@ export const persistAdvice = (): Advice => ({
 
 /** What the functions of one `initMemoize` share. */
 export interface Backend {
+  readonly host: Host;
   readonly store: Store;
   readonly breakers: Breakers;
   readonly generations: Generations;
@@ -84,7 +86,7 @@ export type Settings = ReturnType<typeof createSettings>;
 
 /** All that one persisted function runs on, with the defaults filled in. */
 export function createSettings(
-  { store, breakers, generations, group, warn }: Backend,
+  { host, store, breakers, generations, group, warn }: Backend,
   names: Names,
   options: InitOptions,
 ) {
@@ -94,7 +96,7 @@ export function createSettings(
   return {
     key: options.key,
     copy: options.copy,
-    codec: options.codec,
+    encoding: new Encoding(host.bytes, options.codec),
     timeout: options.timeout,
     maxAge: options.maxAge,
     memory: options.memory,
@@ -110,10 +112,11 @@ export function createSettings(
     follows,
     group,
     generations,
+    host,
     store,
     breakers,
     names,
-    namespace: createNamespace(names),
+    namespace: createNamespace(host.bytes.hash, names),
     freshness,
     memoryMaxAge,
     storeTimeout: timeoutOf(store, options),

@@ -1,8 +1,7 @@
 import type { ForeignOptions, FreshnessOptions, Promised, Stats, Value } from '@memokit/async';
 import type { AnyFunction, AnyGroup, Args, CacheRecipe } from '@memokit/core';
-import type { BlobStore } from './stores/blob-store';
 import type { Codec } from './entry/codec';
-import type { Store } from './stores/store';
+import type { BlobStore, Store } from './stores/store';
 
 /** The options that can be set for all functions, and for each. */
 export interface SharedOptions<A extends Args, V, This = unknown> extends FreshnessOptions<A, V> {

@@ -1,4 +1,5 @@
 import type { Found } from '../entry/reading';
+import type { HostStreams } from '../streams/chunk-source';
 import { resultOf } from '../streams/results';
 
 /** What one caller gets: a value, a stream, or the word that it must make a run of its own, or call the function. */
@@ -34,7 +35,7 @@ export function answerOf(origin: Answer['origin'], first: () => Share, later: ()
 
 export const asValue = (result: unknown): Share => ({ kind: 'value', result });
 
-export function storedAnswer(found: Found): Answer {
+export function storedAnswer(found: Found, streams: HostStreams | undefined): Answer {
   if (!found.source)
     return answerOf(
       'store',
@@ -44,7 +45,7 @@ export function storedAnswer(found: Found): Answer {
   const { source } = found;
   return answerOf(
     'store',
-    () => ({ kind: 'stream', result: resultOf(source) }),
+    () => ({ kind: 'stream', result: resultOf(source, streams) }),
     () => ({ kind: 'own run' }),
   );
 }

@@ -1,4 +1,4 @@
-import { decode, encode } from '../entry/codec';
+import { Encoding } from '../entry/codec';
 import type { Legacy } from '../entry/legacy';
 import type { Found } from '../entry/reading';
 import type { Environment } from './computing';
@@ -19,7 +19,7 @@ export async function carryOver(
   if (Date.now() >= freshUntil + settings.freshness.grace) return;
   let payload;
   try {
-    payload = encode(old.value, settings.codec);
+    payload = settings.encoding.encode(old.value);
   } catch (error) {
     // Its JSON is not what the function gives today.
     return void run.attempts.report(error);
@@ -29,6 +29,7 @@ export async function carryOver(
   if (isOurs && (await run.attempts.make('read', () => legacy.isRetired(run.located))) === false) {
     await storing.storeValue(run, payload, age);
   }
-  const json = encode(old.value, undefined);
-  return { value: old.value, decodeAgain: () => decode(json, undefined, true), freshUntil, knownAt };
+  const plain = new Encoding(settings.host.bytes);
+  const json = plain.encode(old.value);
+  return { value: old.value, decodeAgain: () => plain.decode(json), freshUntil, knownAt };
 }

@@ -14,7 +14,7 @@ export class Cohort implements Contract {
   #onTheirWay = 0;
   #arrived: Promise<void> | undefined;
   #release: (() => void) | undefined;
-  #stallTimer: NodeJS.Timeout | undefined;
+  #stallTimer: ReturnType<typeof setTimeout> | undefined;
   /** By `performance.now()`: when a batch stopped waiting for it. That time is not the function's. */
   heldUntil = 0;
 

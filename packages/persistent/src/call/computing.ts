@@ -1,8 +1,7 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { Callable } from '@memokit/core';
-import { runAsOutsider } from '../dependencies/outsiders';
 import type { Tracking } from '../dependencies/tracking';
-import { decode, encode, type Payload } from '../entry/codec';
+import { concat } from '../entry/bytes';
+import type { Payload } from '../entry/codec';
 import { endOf, isHint, type Age } from '../entry/entry-format';
 import type { Found, Reading } from '../entry/reading';
 import { failure, ignore } from '../faults/errors';
@@ -54,7 +53,7 @@ export class Computing {
 
   serve(run: PersistedRun, found: Found): Answer {
     if (!found.source) this.env.memory?.remember(run, found);
-    const answer = storedAnswer(found);
+    const answer = storedAnswer(found, this.env.settings.host.streams);
     answer.isStale = Date.now() >= found.freshUntil;
     return answer;
   }
@@ -86,10 +85,11 @@ export class Computing {
   #callWithinTimeout(located: LocatedCall, cohort: Cohort | undefined): Promise<unknown> {
     const { settings } = this.env;
     const call = () => this.fn.apply(located.self, argumentsOf(settings, located));
-    const result = settings.group ? Promise.resolve(call()) : runAsOutsider(settings.names[2], call);
+    const { groups, streams } = settings.host;
+    const result = groups && !settings.group ? groups.callOutside(settings.names[2], call) : Promise.resolve(call());
     const { timeout } = settings;
     if (timeout === undefined) return result;
-    const cancel = (late: unknown) => sourceOf(late)?.cancel();
+    const cancel = (late: unknown) => sourceOf(late, streams)?.cancel();
     const report = (error: unknown) => settings.freshness.report(error, located.args);
     const timeLeft = () => (cohort?.heldUntil ? cohort.heldUntil + timeout - performance.now() : 0);
     const what = `The call to ${settings.names[2]}`;
@@ -115,7 +115,7 @@ export class Computing {
         run.attempts.report(failure('LOCK_WAIT', `Another run has held ${run.located.key} for over ${lockWait} ms`));
         return 'compute';
       }
-      await sleep(pause * (0.5 + Math.random() / 2));
+      await this.env.settings.host.sleep(pause * (0.5 + Math.random() / 2));
     }
   }
 
@@ -123,7 +123,7 @@ export class Computing {
     const { trace, located } = run;
     const value = await run.call(() => this.callFunction(located, run.cohort));
     const age = this.#ageOf(run, value);
-    const source = sourceOf(value);
+    const source = sourceOf(value, this.env.settings.host.streams);
     if (source) return this.#answerWithStream(run, await this.#pace(run, source), age);
     const sealed = trace && age ? await trace.seal(age) : age;
     if (!trace?.isWorthRepeating || !mayRepeat) return this.#answerWithValue(run, value, sealed);
@@ -148,7 +148,7 @@ export class Computing {
       trace?.noteResult(value, age);
       return age;
     } catch (error) {
-      sourceOf(value)?.cancel();
+      sourceOf(value, this.env.settings.host.streams)?.cancel();
       throw error;
     }
   }
@@ -157,7 +157,7 @@ export class Computing {
     const { settings, storing, runs, memory } = this.env;
     let payload: Payload | undefined;
     try {
-      payload = encode(value, settings.codec);
+      payload = settings.encoding.encode(value);
     } catch (error) {
       if (age) run.attempts.report(error);
     }
@@ -169,21 +169,26 @@ export class Computing {
       age && payload && !isHint(age) ? { value, freshUntil: endOf(age), knownAt: age.createdAt } : undefined;
     memory?.remember(run, known);
     // Bytes are the value's own, which its first caller may change before the others have theirs.
-    if (payload && ArrayBuffer.isView(value)) payload = { ...payload, bytes: Buffer.from(payload.bytes) };
+    if (payload && ArrayBuffer.isView(value))
+      payload = { ...payload, bytes: concat(settings.host.bytes, [payload.bytes]) };
     // What cannot be restored cannot be copied either, and may be something that can be used only once.
-    const later = (): Share => (payload ? asValue(decode(payload, settings.codec, true)) : { kind: 'own call' });
+    const later = (): Share => (payload ? asValue(settings.encoding.decode(payload)) : { kind: 'own call' });
     return answerOf('function', () => asValue(value), later);
   }
 
   async #answerWithStream(run: PersistedRun, source: ChunkSource, age: Age | undefined): Promise<Answer> {
     const { settings, storing, runs, memory } = this.env;
-    const { lockLease, codec } = settings;
+    const { lockLease, encoding, host } = settings;
     run.beginStreaming(age ? endOf(age) : -Infinity);
     runs.outdateReads(run);
     memory?.remember(run, undefined);
     // Nobody should wait for a stream that will not be stored.
     if (!age) await storing.dropOlder(run).then(() => run.end());
-    const broadcast = new Broadcast(age ? new Recording(run, source, age, storing, settings) : source, codec);
+    const broadcast = new Broadcast(
+      age ? new Recording(run, source, age, storing, settings) : source,
+      encoding,
+      host.streams?.createSpool(),
+    );
     // A caller who has stopped reading holds nobody up, and hands nobody a stream that has grown old.
     run.lease.isWorking = () => !run.isOverdue && broadcast.idleTime() < lockLease / RENEWALS_PER_LEASE;
     const readAhead = broadcast.readAhead(source.response ? READ_AHEAD : 0);
@@ -193,7 +198,7 @@ export class Computing {
 
     function open(): Share {
       const own = broadcast.open();
-      return own ? { kind: 'stream', result: resultOf(own) } : { kind: 'own run' };
+      return own ? { kind: 'stream', result: resultOf(own, host.streams) } : { kind: 'own run' };
     }
     const later = (): Share => (broadcast.idleTime() > lockLease ? { kind: 'own run' } : open());
     return { ...answerOf('function', open, later), isLive: true };

@@ -1,8 +1,9 @@
+import { randomId } from '../entry/bytes';
 import type { Attempts } from '../faults/attempts';
 import { within } from '../faults/within';
 import type { Settings } from '../settings';
 import type { Claim } from '../stores/store';
-import { isKnownDead, newOwner, randomId } from './holder';
+import { isKnownDead, newOwner } from './holder';
 
 export const RENEWALS_PER_LEASE = 4;
 
@@ -18,10 +19,10 @@ export class Lease {
   term: string | undefined;
   /** While this says no, the lease is left to run out. */
   isWorking = (): boolean => true;
-  readonly #owner = newOwner();
+  readonly #owner: string;
   #isOurs = false;
   #isReleased = false;
-  #heartbeat: NodeJS.Timeout | undefined;
+  #heartbeat: ReturnType<typeof setInterval> | undefined;
   #checking: Promise<unknown> | undefined;
   #nextCheck: Promise<Finding> | undefined;
 
@@ -30,13 +31,15 @@ export class Lease {
     private readonly attempts: Attempts,
     private readonly settings: Settings,
     private readonly onBroken: () => void,
-  ) {}
+  ) {
+    this.#owner = newOwner(settings.host);
+  }
 
   /** Tries for the lock once. */
   async take(): Promise<'held' | 'busy' | 'unavailable'> {
     if (!this.settings.locks) return 'unavailable';
     let lock = await this.#acquire();
-    if (lock && !this.#isOurs && isKnownDead(lock.owner)) {
+    if (lock && !this.#isOurs && isKnownDead(this.settings.host, lock.owner)) {
       await this.#letGo(lock.owner);
       lock = await this.#acquire();
     }
@@ -99,7 +102,11 @@ export class Lease {
   async #acquire(effort?: 'usual' | 'insistent'): Promise<Claim | undefined> {
     const { locks, lockLease, lockTimeout } = this.settings;
     const ask = () => {
-      const asked = locks!.acquire(this.key, { owner: this.#owner, term: randomId() }, lockLease);
+      const asked = locks!.acquire(
+        this.key,
+        { owner: this.#owner, term: randomId(this.settings.host.bytes) },
+        lockLease,
+      );
       return within(
         lockTimeout,
         'Taking a lock',

@@ -1,4 +1,4 @@
-import { encodeChunk, END, type Chunk, type Payload } from '../entry/codec';
+import { END, type Chunk, type Payload } from '../entry/codec';
 import { createFramer, isHint, type Age, type ResponseHead, type Shape } from '../entry/entry-format';
 import { failure, ignore } from '../faults/errors';
 import { within } from '../faults/within';
@@ -18,8 +18,8 @@ export class Recording implements ChunkSource {
   readonly shape: Shape;
   readonly response: ResponseHead | undefined;
   /** From the first chunk on. A generator has read nothing until then, and the header tells what it has. */
-  #frame: ((payload: Payload) => Buffer) | undefined;
-  readonly #channel = new Channel();
+  #frame: ((payload: Payload) => Uint8Array) | undefined;
+  readonly #channel: Channel;
   #state: 'recording' | 'committing' | 'stopped' = 'recording';
   #size = 0;
   /** The store's write, from when the stream has outgrown `HELD_BYTES`. */
@@ -34,6 +34,7 @@ export class Recording implements ChunkSource {
     private readonly settings: Settings,
   ) {
     const { shape, response } = source;
+    this.#channel = new Channel(settings.host.bytes);
     this.shape = shape;
     this.response = response;
     run.onInvalidated = () => this.#state === 'recording' && this.#stop();
@@ -63,7 +64,7 @@ export class Recording implements ChunkSource {
     const age = run.trace ? await run.trace.seal(this.age) : this.age;
     if (age) this.age = age;
     if (!age || isHint(age)) return this.#stop();
-    this.#frame = createFramer({ ...age, shape, response, digest: run.located.digest });
+    this.#frame = createFramer(this.settings.host.bytes, { ...age, shape, response, digest: run.located.digest });
   }
 
   #refuseLateReads(): void {
@@ -78,7 +79,7 @@ export class Recording implements ChunkSource {
     if (this.run.isInvalidated) this.#stop();
     if (this.#state !== 'recording') return;
     try {
-      this.#append(encodeChunk(chunk, this.settings.codec));
+      this.#append(this.settings.encoding.encodeChunk(chunk));
       if (!this.#upload && this.#size > HELD_BYTES) this.#startUpload();
       const room = this.#channel.room();
       if (room) await within(this.settings.storeTimeout, WRITE, room);

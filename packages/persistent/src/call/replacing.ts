@@ -43,7 +43,7 @@ export class Replacing {
       if (other) void other.run.stepAside();
       const answer = await runs.start(located, 'revalidation', (run) => this.replace(run), cohort).answer;
       const share = answer?.take();
-      source = share?.kind === 'stream' ? sourceOf(share.result) : undefined;
+      source = share?.kind === 'stream' ? sourceOf(share.result, settings.host.streams) : undefined;
       if (!source || !answer?.isLive) return source?.cancel();
       // A stream is stored only as it is read.
       while (await source.next());

@@ -1,4 +1,4 @@
-import { encode, type Payload } from '../entry/codec';
+import { jsonPayload, type Payload } from '../entry/codec';
 import { createFramer, endOf, type Age } from '../entry/entry-format';
 import { timeToWrite, within } from '../faults/within';
 import type { Settings } from '../settings';
@@ -16,22 +16,23 @@ export class Storing {
   constructor(private readonly settings: Settings) {}
 
   storeValue(run: PersistedRun, payload: Payload, age: Age): Promise<void> {
-    return this.storeWhole(run, createFramer({ ...age, shape: 'value', digest: run.located.digest })(payload), age);
+    const frame = createFramer(this.settings.host.bytes, { ...age, shape: 'value', digest: run.located.digest });
+    return this.storeWhole(run, frame(payload), age);
   }
 
   storeHint(run: PersistedRun, age: Age): Promise<void> {
-    return this.storeValue(run, encode(null, undefined), age);
+    return this.storeValue(run, jsonPayload(this.settings.host.bytes, null), age);
   }
 
-  storeWhole(run: PersistedRun, bytes: Buffer, age: Age): Promise<void> {
+  storeWhole(run: PersistedRun, bytes: Uint8Array, age: Age): Promise<void> {
     return this.commit(run, bytes.length, () => this.send(run, bytes, age));
   }
 
   /** Hands a body to the store. It becomes visible when it ends, which must wait for `commit`. */
   send(run: PersistedRun, body: Body, age: Age): Promise<boolean> {
-    const { store, freshness } = this.settings;
+    const { host, store, freshness } = this.settings;
     const life = Math.max(1, Math.ceil(endOf(age) + freshness.grace - Date.now()));
-    return put(store, run.located.key, body, {
+    return put(host.bytes, store, run.located.key, body, {
       ttl: life < LONGEST_TTL ? life : undefined,
       term: this.#guardingTerm(run),
     });

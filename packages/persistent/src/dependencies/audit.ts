@@ -1,7 +1,8 @@
 import { invalidate, suspect, WHOLE_GROUP, type Link } from '@memokit/group';
-import { stateOf, type FileState } from './file-states';
+import type { FileState, ProjectFiles } from './files';
 import type { Generations } from './generations';
 import type { Read, Reads } from './reads';
+import type { Tracking } from './tracking';
 
 /** What the store and the disk say of a run's reads. */
 export interface Findings {
@@ -24,7 +25,8 @@ export interface Start {
  * Finds out whether anything has changed since it was read, and rejects if the store fails. On the way it gives each tag
  * a generation, notes that on the reads which are right under it, and outdates the older results that it cannot vouch for.
  */
-export async function audit(reads: Reads, start: Start, generations: Generations, life: number): Promise<Findings> {
+export async function audit(reads: Reads, start: Start, tracking: Tracking, life: number): Promise<Findings> {
+  const { generations } = tracking;
   let hasReadOldMemory = false;
   function distrust(link: Link, { startedAt }: Read<unknown>): void {
     if (startedAt >= start.startedAt) return;
@@ -33,7 +35,7 @@ export async function audit(reads: Reads, start: Start, generations: Generations
   }
   const [tags, files] = await Promise.all([
     auditTags(reads, start, generations, life, distrust),
-    auditFiles(reads, distrust),
+    tracking.files ? auditFiles(reads, tracking.files, distrust) : new Map<string, FileState>(),
   ]);
   for (const [node, startedAt] of reads.results) {
     if (startedAt >= start.startedAt || generations.guards.wasUnclearedSince(startedAt)) continue;
@@ -68,7 +70,11 @@ async function auditTags(reads: Reads, start: Start, generations: Generations, l
   return tags;
 }
 
-async function auditFiles(reads: Reads, distrust: Distrust): Promise<Map<string, FileState> | undefined> {
+async function auditFiles(
+  reads: Reads,
+  { stateOf }: ProjectFiles,
+  distrust: Distrust,
+): Promise<Map<string, FileState> | undefined> {
   const looks = new Map<string, Promise<FileState | undefined>>();
   const files = new Map<string, FileState>();
   const verdicts = Array.from(reads.files, async ([link, read]) => {

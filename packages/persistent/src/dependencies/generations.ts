@@ -1,5 +1,6 @@
 import { Tags, type TagScope, type TagStore } from '@memokit/group';
-import { randomId } from '../call/holder';
+import { randomId } from '../entry/bytes';
+import type { Host } from '../host';
 import { LONGEST_TTL, type Store } from '../stores/store';
 import { Guards } from './guards';
 import { Records } from './records';
@@ -32,7 +33,7 @@ export class Generations implements TagStore {
 
   /** Tells these generations from another store's. Made on first use: workerd gives no random values as a module loads. */
   get id(): string {
-    return (this.#id ??= randomId());
+    return (this.#id ??= randomId(this.#records.host.bytes));
   }
 
   noteFunction(name: string): void {
@@ -100,10 +101,10 @@ export class Generations implements TagStore {
 let opened: WeakMap<Store, Map<string, Generations>> | undefined;
 
 /** The same for each `initMemoize` of the same kind, so that a group tells a store once. */
-export function generationsOf(store: Store, application: string, timeout: number): Generations {
+export function generationsOf(host: Host, store: Store, application: string, timeout: number): Generations {
   const ofStore = (opened ??= new WeakMap()).get(store) ?? new Map<string, Generations>();
   const name = `${timeout} ${application}`;
-  if (!ofStore.has(name)) ofStore.set(name, new Generations(new Records(store, application, timeout)));
+  if (!ofStore.has(name)) ofStore.set(name, new Generations(new Records(host, store, application, timeout)));
   opened.set(store, ofStore);
   return ofStore.get(name)!;
 }

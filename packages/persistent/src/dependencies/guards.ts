@@ -1,7 +1,6 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { context, WHOLE_GROUP } from '@memokit/group';
-import { newOwner, randomId } from '../call/holder';
-import { hexOf } from '../entry/hash';
+import { newOwner } from '../call/holder';
+import { randomId } from '../entry/bytes';
 import { sharingNext } from '../faults/sharing-next';
 import type { Records } from './records';
 
@@ -11,8 +10,6 @@ const NAMES = [...Array.from({ length: GUARDS }, (_, i) => `guard:${i}`), WHOLE_
 const LEASE = 2000;
 const POLL = 20;
 const MOST_POLLS = 25;
-
-const guardOf = (tag: string) => parseInt(hexOf('sha1', tag).slice(0, 2), 16) % GUARDS;
 
 /**
  * A run learns its tags too late to read their generations first. So each tag belongs to one of a few guards, which
@@ -41,7 +38,7 @@ export class Guards {
 
   /** Whether no invalidation of `tag` has begun between the start of a run and the last `look`. */
   wasQuietSince(tag: string, startedAt: number): boolean {
-    return this.#seenSince[guardOf(tag)]! < startedAt;
+    return this.#seenSince[this.#guardOf(tag)]! < startedAt;
   }
 
   /** The same for the group's `clear`, of which the members in memory keep no generation. */
@@ -50,8 +47,12 @@ export class Guards {
   }
 
   change(tag: string): Promise<unknown> {
-    const i = guardOf(tag);
+    const i = this.#guardOf(tag);
     return (this.#changers[i] ??= sharingNext(() => this.#records.write(NAMES[i]!)))();
+  }
+
+  #guardOf(tag: string): number {
+    return parseInt(this.#records.host.bytes.hash('sha1', tag).slice(0, 2), 16) % GUARDS;
   }
 
   /** Under a lock if there is one: processes that start together would each take the other's for an invalidation. */
@@ -59,10 +60,10 @@ export class Guards {
     const records = this.#records;
     const { locks } = records.store;
     const key = `${records.prefix}guards`;
-    const claim = { owner: newOwner(), term: randomId() };
+    const claim = { owner: newOwner(records.host), term: randomId(records.host.bytes) };
     for (let polls = 0; locks && polls < MOST_POLLS; polls++) {
       if ((await records.ask('lock', () => locks.acquire(key, claim, LEASE))).owner === claim.owner) break;
-      await sleep(POLL);
+      await records.host.sleep(POLL);
     }
     try {
       const tokens = await records.read(NAMES);

@@ -1,7 +1,7 @@
 import { CLEAN, DIRTY, isNode, isTag, originOf, twinsOf, type Link, type Node, type TagScope } from '@memokit/group';
 import { failure } from '../faults/errors';
 import { clocks } from './clocks';
-import { isFile, type FileSource } from './depends-on-file';
+import { isFile, type FileSource } from './files';
 
 const MOST_DEPENDENCIES = 50_000;
 

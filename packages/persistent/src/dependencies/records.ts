@@ -1,44 +1,43 @@
-import { randomBytes } from 'node:crypto';
+import { concat } from '../entry/bytes';
 import { MAGIC } from '../entry/entry-format';
-import { hexOf } from '../entry/hash';
 import { recordsPrefix } from '../entry/location';
 import { queueOf, type Kind } from '../faults/queue';
 import { within } from '../faults/within';
-import { asBuffer, collect } from '../stores/bodies';
+import type { Host } from '../host';
+import { wholeOf } from '../stores/bodies';
 import type { Store } from '../stores/store';
 
 const RANDOM_BYTES = 12;
-
-/** Anything else counts as no record, so that two damaged ones never look alike. */
-const tokenIn = (bytes: Uint8Array | undefined) =>
-  bytes?.length === MAGIC.length + RANDOM_BYTES ? asBuffer(bytes).toString('base64url', MAGIC.length) : undefined;
 
 /** Random tokens under names, in a store. No token is written twice, so one that is gone never comes back. */
 export class Records {
   readonly prefix: string;
 
   constructor(
+    readonly host: Host,
     readonly store: Store,
     application: string,
     private readonly timeout: number,
   ) {
-    this.prefix = recordsPrefix(application);
+    this.prefix = recordsPrefix(host.bytes.hash, application);
   }
 
   async read(names: readonly string[]): Promise<(string | undefined)[]> {
-    const { store } = this;
+    const { store, host } = this;
+    const tokenIn = (record: Uint8Array | undefined) => this.#tokenIn(record);
     const keys = names.map((name) => this.#keyOf(name));
     if (keys.length === 0) return [];
     if (store.getMany) return (await this.ask('read', () => store.getMany!(keys))).map(tokenIn);
-    const readOne = (key: string) => store.get(key).then((body) => body && collect(body));
+    const readOne = (key: string) => store.get(key).then((body) => body && wholeOf(host.bytes, body));
     return Promise.all(keys.map((key) => this.ask('read', () => readOne(key)).then(tokenIn)));
   }
 
   /** Gives the new token. */
   async write(name: string, ttl?: number): Promise<string> {
-    const bytes = Buffer.concat([Buffer.from(MAGIC), randomBytes(RANDOM_BYTES)]);
-    await this.ask('write', () => this.store.set(this.#keyOf(name), bytes, ttl));
-    return tokenIn(bytes)!;
+    const { bytes } = this.host;
+    const record = concat(bytes, [bytes.fromText(MAGIC, 'utf8'), bytes.random(RANDOM_BYTES)]);
+    await this.ask('write', () => this.store.set(this.#keyOf(name), record, ttl));
+    return this.#tokenIn(record)!;
   }
 
   remove(name: string): Promise<void> {
@@ -50,7 +49,13 @@ export class Records {
     return queueOf(this.store).run(kind, () => within(this.timeout, "A request for a tag's record", request()), true);
   }
 
+  /** The random bytes in base64url. Anything else counts as no record, so that two damaged ones never look alike. */
+  #tokenIn(record: Uint8Array | undefined): string | undefined {
+    if (record?.length !== MAGIC.length + RANDOM_BYTES) return;
+    return this.host.bytes.toText(record.subarray(MAGIC.length), 'base64').replaceAll('+', '-').replaceAll('/', '_');
+  }
+
   #keyOf(name: string): string {
-    return this.prefix + hexOf('sha1', name);
+    return this.prefix + this.host.bytes.hash('sha1', name);
   }
 }

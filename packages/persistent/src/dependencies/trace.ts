@@ -23,7 +23,7 @@ import type { Attempts } from '../faults/attempts';
 import type { Settings } from '../settings';
 import { audit, setGeneration, type Findings, type Start } from './audit';
 import { clocks } from './clocks';
-import { addFile } from './depends-on-file';
+import { addFile } from './files';
 import { hasChanged, Reads } from './reads';
 import type { Tracking } from './tracking';
 
@@ -157,7 +157,7 @@ export class Trace {
     this.#vouchedAt = isVouchedFor(Array.from(findings.tags)) ? askedAt : -Infinity;
     this.#sealed = { size: reads.size, expiresAt };
     this.#likelyTags = Array.from(findings.tags.keys());
-    const files = Array.from(findings.files, ([path, state]) => tracking.storedFile(path, state, located));
+    const files = Array.from(findings.files, ([path, state]) => tracking.files!.toStored(path, state, located.keyText));
     const until = expiresAt < Infinity && { expiresAt };
     return { ...age, dependencies: { follows: settings.follows!, tags: Array.from(findings.tags), files, ...until } };
   }
@@ -202,9 +202,8 @@ export class Trace {
     const computation = this.#computation;
     const reads = this.#noteUnfinished();
     if (!computation || !reads || reads.hasOutdatedResult) return;
-    const { generations } = this.tracking;
     return attempts.makeSeveral('write', () =>
-      audit(reads, computation, generations, life + this.settings.freshness.grace),
+      audit(reads, computation, this.tracking, life + this.settings.freshness.grace),
     );
   }
 }

@@ -1,12 +1,9 @@
-import { isAbsolute, relative, resolve, sep } from 'node:path';
 import { announce, audiencesOf, invalidateQuietly, type Origin, type TagScope } from '@memokit/group';
 import type { LocatedCall } from '../call/located-call';
-import { isVouchedFor, type Dependencies, type StoredFile } from '../entry/entry-format';
+import { isVouchedFor, type Dependencies } from '../entry/entry-format';
 import type { Names } from '../entry/location';
-import { findProject } from '../naming/project';
 import type { Settings } from '../settings';
-import { noticeFile } from './file-changes';
-import { stateOf, type FileState } from './file-states';
+import type { FileState, ProjectFiles } from './files';
 import type { Generations } from './generations';
 
 const FUNCTION = 'function:';
@@ -29,17 +26,17 @@ export class Tracking {
   readonly generations: Generations;
   readonly scope: TagScope;
   readonly isMember: boolean;
+  /** Only a member has files. */
+  readonly files: ProjectFiles | undefined;
   readonly #functionTag: string;
   readonly #versions: Versions;
-  /** The project's folder. Only a member has files, so no other function looks for it. */
-  readonly #root: string;
 
-  constructor({ names, generations, group }: Settings) {
+  constructor({ host, names, generations, group }: Settings) {
     this.generations = generations;
     this.scope = group ?? generations.scope;
     this.origin = { name: names[2], audience: this.scope.tags.audience, loose: new Set() };
     this.isMember = !!group;
-    this.#root = group ? findProject().folder : '';
+    this.files = group && host.groups!.openFiles();
     this.#functionTag = FUNCTION + JSON.stringify(names);
     this.#versions = versionsIn(this.scope);
     const name = withoutVersion(names);
@@ -64,17 +61,11 @@ export class Tracking {
   /** If nothing that an entry depends on has changed: its files, by path, as they are now. */
   async verify({ tags, files }: Dependencies): Promise<Map<string, FileState> | undefined> {
     if (!isVouchedFor(tags) || tags.some(([name]) => this.#isReplaced(name))) return;
-    const paths = files.map(({ path }) => resolve(this.#root, path));
     const [generations, states] = await Promise.all([
       this.generations.read(tags.map(([name]) => name)),
-      // The run that follows will meet the same error, and tell its caller.
-      Promise.all(files.map((file, i) => stateOf(paths[i]!, stateIn(file)).catch(() => undefined))),
+      this.files ? this.files.verify(files, this.origin) : new Map<string, FileState>(),
     ]);
-    files.forEach(({ content }, i) => noticeFile(this.origin, paths[i]!, content, states[i]));
-    const isRight =
-      tags.every(([, generation], i) => generation === generations[i]) &&
-      files.every(({ content }, i) => content === states[i]?.content);
-    return isRight ? new Map(paths.map((path, i) => [path, states[i]!])) : undefined;
+    return tags.every(([, generation], i) => generation === generations[i]) ? states : undefined;
   }
 
   /** Whether a tag is that of a function which has another version by now. */
@@ -82,18 +73,6 @@ export class Tracking {
     if (!tag.startsWith(FUNCTION)) return false;
     return this.#versions.get(withoutVersion(JSON.parse(tag.slice(FUNCTION.length)) as Names))?.has(tag) === false;
   }
-
-  /** A path in the project is relative, so that another checkout hits. Not if the call has named this very checkout. */
-  storedFile(path: string, { content, stamp, isSettled }: FileState, { keyText }: LocatedCall): StoredFile {
-    const inner = relative(this.#root, path);
-    const isInside = !isAbsolute(inner) && inner.split(sep)[0] !== '..';
-    const isNamed = [this.#root, encodeURI(this.#root)].some((root) =>
-      keyText.includes(JSON.stringify(root).slice(1, -1)),
-    );
-    return { path: isInside && !isNamed ? inner.replaceAll(sep, '/') : path, content, ...(isSettled && { stamp }) };
-  }
 }
 
 const entryTag = ({ digest }: LocatedCall) => `entry:${digest}`;
-
-const stateIn = ({ content, stamp }: StoredFile) => (stamp ? { content, stamp, isSettled: true } : undefined);

@@ -1,13 +1,13 @@
 import { classNameOf } from '@memokit/keys';
 import { failure, ignore, messageOf } from '../faults/errors';
-import { asBuffer } from '../stores/bodies';
+import { concat, type Bytes } from './bytes';
 import { culpritIn } from './culprit';
-import { fromRichText, hasOwnProperties, isJson, toRichText } from './rich-values';
+import { createRichText, hasOwnProperties, isJson } from './rich-values';
 
 /** Turns values, and a stream's chunks that are not bytes, into something to store and back. */
 export interface Codec {
   encode(value: never): string | Uint8Array;
-  /** Is given what `encode` returned: a string, or the bytes as a Buffer. */
+  /** Is given what `encode` returned: a string, or the bytes, which on Node are a Buffer. */
   decode(encoded: never): unknown;
 }
 
@@ -19,10 +19,10 @@ const RETURNED = 128;
 
 export interface Payload {
   readonly type: number;
-  readonly bytes: Buffer;
+  readonly bytes: Uint8Array;
 }
 
-export const END: Payload = { type: PAYLOAD.end, bytes: /* @__PURE__ */ Buffer.alloc(0) };
+export const END: Payload = { type: PAYLOAD.end, bytes: /* @__PURE__ */ new Uint8Array(0) };
 
 /** One part of a result that comes in parts. */
 export interface Chunk {
@@ -31,63 +31,88 @@ export interface Chunk {
   readonly isReturned?: boolean;
 }
 
-/** Throws for a value that a hit could not give back as it is. */
-export function encode(value: unknown, codec: Codec | undefined): Payload {
-  try {
-    return codec ? encodeWith(codec, value) : (asBytes(value) ?? asText(value));
-  } catch (error) {
-    const where = codec ? '' : ` (${culpritIn(value, cannotBeEncoded)})`;
-    throw failure('UNSTORABLE', `The result cannot be stored${where}: ${messageOf(error)}`, { cause: error });
+/** Turns values and chunks into payloads and back, by the user's codec if there is one. */
+export class Encoding {
+  readonly #richText: ReturnType<typeof createRichText>;
+
+  constructor(
+    private readonly bytes: Bytes,
+    private readonly codec?: Codec,
+  ) {
+    this.#richText = createRichText(bytes);
+  }
+
+  /** Throws for a value that a hit could not give back as it is. */
+  encode(value: unknown): Payload {
+    const { codec } = this;
+    try {
+      return codec ? this.#encodeWith(codec, value) : (this.#asBytes(value) ?? this.#asText(value));
+    } catch (error) {
+      const where = codec ? '' : ` (${culpritIn(value, (part) => this.#cannotBeEncoded(part))})`;
+      throw failure('UNSTORABLE', `The result cannot be stored${where}: ${messageOf(error)}`, { cause: error });
+    }
+  }
+
+  /** Bytes stay bytes, whatever the codec. */
+  encodeChunk({ value, isReturned }: Chunk): Payload {
+    const { type, bytes } = this.#asBytes(value) ?? this.encode(value);
+    return { type: isReturned ? type + RETURNED : type, bytes };
+  }
+
+  /** The value shares no bytes with the payload, so each call gives one that its caller may change. */
+  decode(payload: Payload): unknown {
+    const { type, bytes } = payload;
+    const keepsBytes = type === PAYLOAD.buffer || type === PAYLOAD.codecBytes;
+    return this.#decodeInPlace(keepsBytes ? { type, bytes: concat(this.bytes, [bytes]) } : payload);
+  }
+
+  decodeChunk({ type, bytes }: Payload): Chunk {
+    return { value: this.#decodeInPlace({ type: type % RETURNED, bytes }), isReturned: type >= RETURNED };
+  }
+
+  #decodeInPlace({ type, bytes }: Payload): unknown {
+    const text = () => this.bytes.toText(bytes, 'utf8');
+    if (type === PAYLOAD.json) return JSON.parse(text());
+    if (type === PAYLOAD.devalue) return this.#richText.read(text());
+    if (type === PAYLOAD.bytes) return new Uint8Array(bytes);
+    if (type === PAYLOAD.buffer) return bytes;
+    if (!this.codec) throw new Error('it was written with a codec');
+    return this.codec.decode((type === PAYLOAD.codecText ? JSON.parse(text()) : bytes) as never);
+  }
+
+  #asBytes(value: unknown): Payload | undefined {
+    if (!ArrayBuffer.isView(value)) return;
+    const { bytes } = this;
+    const type = bytes.isBuffer(value) ? PAYLOAD.buffer : classNameOf(value) === 'Uint8Array' && PAYLOAD.bytes;
+    return type && !hasOwnProperties(bytes, value) ? { type, bytes: bytes.view(value as Uint8Array) } : undefined;
+  }
+
+  #asText(value: unknown): Payload {
+    if (isJson(value)) return jsonPayload(this.bytes, value);
+    return { type: PAYLOAD.devalue, bytes: this.bytes.fromText(this.#richText.write(value), 'utf8') };
+  }
+
+  #cannotBeEncoded(part: unknown): boolean {
+    try {
+      return !this.#asText(part);
+    } catch {
+      return true;
+    }
+  }
+
+  #encodeWith(codec: Codec, value: unknown): Payload {
+    const encoded = codec.encode(value as never);
+    let payload;
+    if (typeof encoded === 'string') payload = { ...jsonPayload(this.bytes, encoded), type: PAYLOAD.codecText };
+    else if (ArrayBuffer.isView(encoded)) payload = { type: PAYLOAD.codecBytes, bytes: this.bytes.view(encoded) };
+    else throw new TypeError(`codec.encode must give a string or a Uint8Array, and gave ${typeof encoded}`);
+    // What it cannot read back would count as damage on every call.
+    Promise.resolve(this.decode(payload)).catch(ignore);
+    return payload;
   }
 }
 
-/** Bytes stay bytes, whatever the codec. */
-export function encodeChunk({ value, isReturned }: Chunk, codec: Codec | undefined): Payload {
-  const { type, bytes } = asBytes(value) ?? encode(value, codec);
-  return { type: isReturned ? type + RETURNED : type, bytes };
-}
-
-/** With `isShared`, the payload's bytes are in use elsewhere, and the value gets its own. */
-export function decode({ type, bytes }: Payload, codec: Codec | undefined, isShared = false): unknown {
-  if (type === PAYLOAD.json) return JSON.parse(bytes.toString());
-  if (type === PAYLOAD.devalue) return fromRichText(bytes.toString());
-  if (type === PAYLOAD.bytes) return new Uint8Array(bytes);
-  const own = isShared ? Buffer.from(bytes) : bytes;
-  if (type === PAYLOAD.buffer) return own;
-  if (!codec) throw new Error('it was written with a codec');
-  return codec.decode((type === PAYLOAD.codecText ? JSON.parse(bytes.toString()) : own) as never);
-}
-
-export function decodeChunk({ type, bytes }: Payload, codec: Codec | undefined): Chunk {
-  return { value: decode({ type: type % RETURNED, bytes }, codec, false), isReturned: type >= RETURNED };
-}
-
-function asBytes(value: unknown): Payload | undefined {
-  if (!ArrayBuffer.isView(value)) return;
-  const type = Buffer.isBuffer(value) ? PAYLOAD.buffer : classNameOf(value) === 'Uint8Array' && PAYLOAD.bytes;
-  return type && !hasOwnProperties(value) ? { type, bytes: asBuffer(value as Uint8Array) } : undefined;
-}
-
-const asText = (value: unknown): Payload =>
-  isJson(value)
-    ? { type: PAYLOAD.json, bytes: Buffer.from(JSON.stringify(value)) }
-    : { type: PAYLOAD.devalue, bytes: Buffer.from(toRichText(value)) };
-
-function cannotBeEncoded(part: unknown): boolean {
-  try {
-    return !asText(part);
-  } catch {
-    return true;
-  }
-}
-
-function encodeWith(codec: Codec, value: unknown): Payload {
-  const encoded = codec.encode(value as never);
-  let payload;
-  if (typeof encoded === 'string') payload = { type: PAYLOAD.codecText, bytes: Buffer.from(JSON.stringify(encoded)) };
-  else if (ArrayBuffer.isView(encoded)) payload = { type: PAYLOAD.codecBytes, bytes: asBuffer(encoded) };
-  else throw new TypeError(`codec.encode must give a string or a Uint8Array, and gave ${typeof encoded}`);
-  // What it cannot read back would count as damage on every call.
-  Promise.resolve(decode(payload, codec, true)).catch(ignore);
-  return payload;
-}
+export const jsonPayload = (bytes: Bytes, value: unknown): Payload => ({
+  type: PAYLOAD.json,
+  bytes: bytes.fromText(JSON.stringify(value), 'utf8'),
+});

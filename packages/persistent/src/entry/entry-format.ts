@@ -1,6 +1,6 @@
 // Formats 1 and 2, as docs/entry-format.md gives them. Whatever changes here needs a new version, beside these.
-import { PAYLOAD, type Payload } from './codec';
-import { hexOf } from './hash';
+import { concat, type Bytes } from './bytes';
+import { jsonPayload, type Payload } from './codec';
 
 export const MAGIC = 'MKIT';
 export const HEADER_BYTES = 54;
@@ -90,53 +90,66 @@ export interface Header extends Age, Details {
 const versionFor = ({ shape, dependencies }: Header) =>
   dependencies || SHAPES.indexOf(shape) >= SHAPES.indexOf('iterable') ? 2 : 1;
 
-function writeHeader(header: Header): Buffer {
-  const bytes = Buffer.alloc(HEADER_BYTES);
-  bytes.write(MAGIC, 'latin1');
-  bytes.writeUInt8(versionFor(header), 4);
-  bytes.writeUInt8(SHAPES.indexOf(header.shape), 5);
-  bytes.writeDoubleBE(header.createdAt, 6);
-  bytes.writeDoubleBE(header.life, 14);
-  bytes.write(header.digest, 22, 'hex');
-  return bytes;
+/** Where the fields of the header begin, after the magic letters. */
+const AT = { version: 4, shape: 5, createdAt: 6, life: 14, digest: 22 };
+
+const numbersIn = (array: Uint8Array) => new DataView(array.buffer, array.byteOffset, array.length);
+
+function writeHeader(bytes: Bytes, header: Header): Uint8Array {
+  const head = bytes.allocate(HEADER_BYTES);
+  const numbers = numbersIn(head);
+  head.set(bytes.fromText(MAGIC, 'utf8'));
+  numbers.setUint8(AT.version, versionFor(header));
+  numbers.setUint8(AT.shape, SHAPES.indexOf(header.shape));
+  numbers.setFloat64(AT.createdAt, header.createdAt);
+  numbers.setFloat64(AT.life, header.life);
+  head.set(bytes.fromText(header.digest, 'hex'), AT.digest);
+  return head;
 }
 
 /** The header without its details, and whether those follow. */
-export function readHeader(bytes: Buffer): (Header & { hasDetails: boolean }) | undefined {
-  const [version, shape] = [bytes[4], SHAPES[bytes[5]!]];
-  if (bytes.toString('latin1', 0, MAGIC.length) !== MAGIC || (version !== 1 && version !== 2) || !shape) return;
+export function readHeader(bytes: Bytes, head: Uint8Array): (Header & { hasDetails: boolean }) | undefined {
+  const version = head[AT.version];
+  const shape = SHAPES[head[AT.shape]!];
+  const magic = String.fromCharCode(head[0]!, head[1]!, head[2]!, head[3]!);
+  if (magic !== MAGIC || (version !== 1 && version !== 2) || !shape) return;
+  const numbers = numbersIn(head);
   return {
     shape,
-    createdAt: bytes.readDoubleBE(6),
-    life: bytes.readDoubleBE(14),
-    digest: bytes.toString('hex', 22, HEADER_BYTES),
+    createdAt: numbers.getFloat64(AT.createdAt),
+    life: numbers.getFloat64(AT.life),
+    digest: bytes.toText(head.subarray(AT.digest, HEADER_BYTES), 'hex'),
     hasDetails: version === 2,
   };
 }
 
+/** The length of the payload of the frame that begins at `offset`. */
+export const payloadLengthAt = (array: Uint8Array, offset: number): number => numbersIn(array).getUint32(offset + 1);
+
 /** A checksum covers its frame and what lies just before, the last checksum or the header, so frames cannot be mixed. */
-export const checksumOf = (covered: Buffer): string => hexOf('sha256', covered).slice(0, 2 * CHECKSUM_BYTES);
+export const checksumOf = (bytes: Bytes, covered: Uint8Array): string =>
+  bytes.hash('sha256', covered).slice(0, 2 * CHECKSUM_BYTES);
 
 /** Gives a function that turns each payload in turn into the entry's next bytes. */
-export function createFramer(header: Header): (payload: Payload) => Buffer {
-  let before = writeHeader(header);
+export function createFramer(bytes: Bytes, header: Header): (payload: Payload) => Uint8Array {
+  let before = writeHeader(bytes, header);
 
-  function frame({ type, bytes: payload }: Payload): Buffer {
+  function frame({ type, bytes: payload }: Payload): Uint8Array {
     const lead = before.length;
     const end = lead + FRAME_HEAD_BYTES + payload.length;
-    const bytes = Buffer.allocUnsafe(end + CHECKSUM_BYTES);
-    before.copy(bytes);
-    bytes.writeUInt8(type, lead);
-    bytes.writeUInt32BE(payload.length, lead + 1);
-    payload.copy(bytes, lead + FRAME_HEAD_BYTES);
-    before = Buffer.from(checksumOf(bytes.subarray(0, end)), 'hex');
-    before.copy(bytes, end);
-    return lead === HEADER_BYTES ? bytes : bytes.subarray(lead);
+    const framed = bytes.allocate(end + CHECKSUM_BYTES);
+    framed.set(before);
+    framed[lead] = type;
+    numbersIn(framed).setUint32(lead + 1, payload.length);
+    framed.set(payload, lead + FRAME_HEAD_BYTES);
+    before = bytes.fromText(checksumOf(bytes, framed.subarray(0, end)), 'hex');
+    framed.set(before, end);
+    return lead === HEADER_BYTES ? framed : framed.subarray(lead);
   }
 
   return (payload) => {
     if (before.length !== HEADER_BYTES || versionFor(header) === 1) return frame(payload);
     const details: Details = { response: header.response, dependencies: header.dependencies };
-    return Buffer.concat([frame({ type: PAYLOAD.json, bytes: Buffer.from(JSON.stringify(details)) }), frame(payload)]);
+    return concat(bytes, [frame(jsonPayload(bytes, details)), frame(payload)]);
   };
 }

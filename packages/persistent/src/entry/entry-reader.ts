@@ -1,10 +1,12 @@
 import { ByteReader } from './byte-reader';
+import type { Bytes } from './bytes';
 import { PAYLOAD, type Payload } from './codec';
 import {
   CHECKSUM_BYTES,
   checksumOf,
   FRAME_HEAD_BYTES,
   HEADER_BYTES,
+  payloadLengthAt,
   readHeader,
   type Details,
   type Header,
@@ -27,20 +29,23 @@ export class EntryReader {
   private lead = HEADER_BYTES;
   private hasEnded = false;
 
-  private constructor(private readonly bytes: ByteReader) {}
+  private constructor(
+    private readonly bytes: Bytes,
+    private readonly reader: ByteReader,
+  ) {}
 
   /** Rejects if the entry is damaged or, given a `digest`, another key's. */
-  static async open(body: Body, timeout: number, digest?: string): Promise<EntryReader> {
-    const bytes = new ByteReader(body, timeout);
-    const entry = new EntryReader(bytes);
+  static async open(bytes: Bytes, body: Body, timeout: number, digest?: string): Promise<EntryReader> {
+    const reader = new ByteReader(bytes, body, timeout);
+    const entry = new EntryReader(bytes, reader);
     try {
-      const start = await bytes.peek(HEADER_BYTES);
-      const header = start && readHeader(start);
+      const start = await reader.peek(HEADER_BYTES);
+      const header = start && readHeader(bytes, start);
       if (!header) throw damaged('it has no header of format 1 or 2');
       if (digest && header.digest !== digest) throw damaged('it belongs to another key');
       entry.header = header;
       if (header.hasDetails) entry.header = { ...(await entry.#readDetails()), ...header };
-      while (!entry.hasEnded && bytes.taken < CHECKED_AHEAD) {
+      while (!entry.hasEnded && reader.taken < CHECKED_AHEAD) {
         const payload = await entry.next();
         if (payload) entry.ahead.push(payload);
       }
@@ -56,33 +61,33 @@ export class EntryReader {
     if (this.hasEnded) return;
     const payload = await this.#readFrame();
     this.hasEnded = payload.type === PAYLOAD.end || this.header.shape === 'value';
-    if (this.hasEnded && (await this.bytes.peek(CHECKSUM_BYTES + 1))) throw damaged('more follows its end');
+    if (this.hasEnded && (await this.reader.peek(CHECKSUM_BYTES + 1))) throw damaged('more follows its end');
     return payload.type === PAYLOAD.end ? undefined : payload;
   }
 
   async #readDetails(): Promise<Details> {
     const { bytes } = await this.#readFrame();
     try {
-      return JSON.parse(bytes.toString()) as Details;
+      return JSON.parse(this.bytes.toText(bytes, 'utf8')) as Details;
     } catch (error) {
       throw damaged('its details are not JSON', error);
     }
   }
 
   async #readFrame(): Promise<Payload> {
-    const { bytes, lead } = this;
+    const { bytes, reader, lead } = this;
     const start = lead + FRAME_HEAD_BYTES;
-    const head = await bytes.peek(start);
-    const end = start + (head?.readUInt32BE(lead + 1) ?? 0);
-    const held = head && (await bytes.peek(end + CHECKSUM_BYTES));
+    const head = await reader.peek(start);
+    const end = start + (head ? payloadLengthAt(head, lead) : 0);
+    const held = head && (await reader.peek(end + CHECKSUM_BYTES));
     if (!held) throw damaged('it is cut short');
-    if (checksumOf(bytes.take(end)) !== held.toString('hex', end, end + CHECKSUM_BYTES))
+    if (checksumOf(bytes, reader.take(end)) !== bytes.toText(held.subarray(end, end + CHECKSUM_BYTES), 'hex'))
       throw damaged('a checksum is wrong');
     this.lead = CHECKSUM_BYTES;
     return { type: held[lead]!, bytes: held.subarray(start, end) };
   }
 
   close(): void {
-    this.bytes.close();
+    this.reader.close();
   }
 }

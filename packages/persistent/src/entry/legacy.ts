@@ -1,77 +1,28 @@
-// The entries of persistent-memoize 0.0.3, which are read and never written.
-import { stableKey } from '@memokit/keys';
-import { ByteReader } from './byte-reader';
-import { hexOf } from './hash';
-import type { Reading } from './reading';
-import type { LocatedCall } from '../call/located-call';
-import type { Settings } from '../settings';
-import type { Body } from '../stores/store';
-import { within } from '../faults/within';
+// The entries of persistent-memoize 0.0.3, which a host may be able to read.
+import type { Args } from '@memokit/core';
+import type { Body, Store } from '../stores/store';
+import type { Names } from './location';
 
-/** Its keys confuse whatever is not JSON data with something that is, so such calls are computed anew. */
-function jsonKeyOf({ args }: LocatedCall): string | undefined {
-  try {
-    const text = stableKey(...args);
-    JSON.parse(text);
-    return text;
-  } catch {
-    return undefined;
-  }
+/** A call, and the key of its entry in today's format. */
+export interface LegacyCall {
+  readonly key: string;
+  readonly args: Args;
 }
 
-async function parse(body: Body, timeout: number): Promise<{ createdAt: number; value: unknown } | undefined> {
-  const reader = new ByteReader(body, timeout);
-  try {
-    let head = await reader.peek(1);
-    while (head && head.length < 200 && !head.includes('\n\n')) head = await reader.peek(head.length + 1);
-    const match = /^\{"createdAt":"([^"]+)","type":"(json|buffer)"\}\n\n/.exec(head?.toString('latin1', 0, 200) ?? '');
-    const createdAt = Date.parse(match?.[1] ?? '');
-    // A stream entry may be cut at 64 KiB with no sign of it.
-    if (!match || Number.isNaN(createdAt)) return;
-    reader.take(match[0].length);
-    const parts = [];
-    for (let part; (part = await reader.peek(1));) parts.push(reader.take(part.length));
-    const bytes = Buffer.concat(parts);
-    return { createdAt, value: match[2] === 'json' ? JSON.parse(bytes.toString()) : bytes };
-  } catch (error) {
-    if (!(error instanceof SyntaxError)) throw error;
-  } finally {
-    reader.close();
-  }
+/** Where one function's old entries are. */
+export interface LegacyPlace {
+  readonly store: Store;
+  readonly storeTimeout: number;
+  readonly names: Names;
+  readonly namespace: { readonly prefix: string };
+  /** The application's name and version, where the user has given them. */
+  readonly given: { readonly name: string | undefined; readonly version: string | null | undefined };
+  readonly reading: { get(key: string): Promise<Body | undefined>; exists(key: string): Promise<boolean> };
 }
 
-export type Legacy = ReturnType<typeof createLegacy>;
-
-export function createLegacy(
-  { store, names, namespace, storeTimeout: timeout, given: { name, version } }: Settings,
-  reading: Reading,
-) {
-  // Without npm's variables, it did not look for a package.json.
-  const unnamed = [
-    name ?? process.env.npm_package_name ?? 'unknown_npm_package_name',
-    version === undefined ? (process.env.npm_package_version ?? 'unknown_npm_package_version') : version,
-    ...names.slice(2),
-  ];
-  const prefixes = new Set([names, unnamed].map((parts) => ['persistent-memoize', ...parts, ''].join('/')));
-  const retiredKeyOf = (located?: LocatedCall) => (located ? `${located.key}.retired` : `${namespace.prefix}retired`);
-
-  const isRetired = async (located: LocatedCall) =>
-    (await reading.exists(retiredKeyOf(located))) || reading.exists(retiredKeyOf());
-
-  return {
-    isRetired,
-
-    async read(located: LocatedCall) {
-      const text = jsonKeyOf(located);
-      for (const prefix of text ? prefixes : []) {
-        const body = await reading.get(prefix + hexOf('sha1', text!));
-        const entry = body && (await parse(body, timeout));
-        if (entry) return (await isRetired(located)) ? undefined : entry;
-      }
-    },
-
-    /** Old entries stay in place, so a mark must keep one that is invalidated, or all, from coming back. */
-    retire: (located?: LocatedCall) =>
-      within(timeout, 'A write to the store', store.set(retiredKeyOf(located), Buffer.from('1'))),
-  };
+export interface Legacy {
+  read(call: LegacyCall): Promise<{ createdAt: number; value: unknown } | undefined>;
+  /** Old entries stay in place, so a mark must keep one that is invalidated, or all, from coming back. */
+  retire(call?: LegacyCall): Promise<void>;
+  isRetired(call: LegacyCall): Promise<boolean>;
 }

@@ -1,5 +1,5 @@
 // Where entries live. Stored entries are found by these texts: they must never change.
-import { hexOf } from './hash';
+import type { Hash } from './bytes';
 
 /** Four segments of this length keep a key within the 255 characters of the narrowest store. */
 const MAX_SEGMENT = 44;
@@ -12,12 +12,12 @@ function escapeCharacter(character: string): string {
 }
 
 /** A name that is legal on any disk, and apart from every other even where case is ignored. */
-export function segmentOf(name: string): string {
+export function segmentOf(hash: Hash, name: string): string {
   const escaped = name
     .replace(/[^a-z0-9._-]|^\.|\.$/g, escapeCharacter)
     .replace(WINDOWS_DEVICE, (device) => escapeCharacter(device[0]!) + device.slice(1));
   if (escaped.length <= MAX_SEGMENT) return escaped;
-  return `${escaped.slice(0, MAX_SEGMENT - 25)}~${hexOf('sha256', escaped).slice(0, 24)}`;
+  return `${escaped.slice(0, MAX_SEGMENT - 25)}~${hash('sha256', escaped).slice(0, 24)}`;
 }
 
 /** The application's name and version, then the function's. */
@@ -31,18 +31,19 @@ export interface Location {
 }
 
 /** Where an application's tags are, whatever its version. No other segment begins with a tilde. */
-export const recordsPrefix = (application: string): string => `memokit/${segmentOf(application)}/~tags/`;
+export const recordsPrefix = (hash: Hash, application: string): string =>
+  `memokit/${segmentOf(hash, application)}/~tags/`;
 
 export type Namespace = ReturnType<typeof createNamespace>;
 
-export function createNamespace(names: Names) {
-  const prefix = `memokit/${names.flatMap((name) => (name === null ? [] : `${segmentOf(name)}/`)).join('')}`;
+export function createNamespace(hash: Hash, names: Names) {
+  const prefix = `memokit/${names.flatMap((name) => (name === null ? [] : `${segmentOf(hash, name)}/`)).join('')}`;
   const fullPrefix = JSON.stringify(names);
   return {
     prefix,
     locate: (keyText: string): Location => ({
-      key: prefix + hexOf('sha1', keyText),
-      digest: hexOf('sha256', fullPrefix + keyText),
+      key: prefix + hash('sha1', keyText),
+      digest: hash('sha256', fullPrefix + keyText),
     }),
     /** With a version left out, another function's entries can lie deeper under the same prefix. */
     owns: (key: string) => key.startsWith(prefix) && /^[0-9a-f]{40}$/.test(key.slice(prefix.length)),

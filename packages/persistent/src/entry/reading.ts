@@ -5,8 +5,7 @@ import { discard } from '../stores/bodies';
 import { JointReads, readOne } from '../stores/joint-reads';
 import type { Body } from '../stores/store';
 import type { ChunkSource } from '../streams/chunk-source';
-import { decode, decodeChunk } from './codec';
-import { endOf, isHint, type Age, type Dependencies } from './entry-format';
+import { endOf, type Age, type Dependencies } from './entry-format';
 import { damaged, EntryReader } from './entry-reader';
 import type { Location } from './location';
 
@@ -55,25 +54,24 @@ export class Reading {
   }
 
   async read({ key, digest }: Location): Promise<Found | undefined> {
-    const { storeTimeout } = this.settings;
+    const { host, storeTimeout, encoding } = this.settings;
     const knownAt = Date.now();
     const body = await this.get(key);
     if (!body) return;
-    const entry = await EntryReader.open(body, storeTimeout, digest);
+    const entry = await EntryReader.open(host.bytes, body, storeTimeout, digest);
     const { dependencies, shape } = entry.header;
     if (dependencies?.follows !== this.settings.follows) return void entry.close();
     const freshUntil = this.freshUntilOf(entry.header);
-    const codec = isHint(entry.header) ? undefined : this.settings.codec;
     if (shape !== 'value') return { freshUntil, knownAt, dependencies, source: this.#sourceOf(entry, key) };
     // Even the first value gets bytes of its own: its caller may change them, and a store may have lent them.
-    const decodeAgain = () => decode(entry.ahead[0]!, codec, true);
+    const decodeAgain = () => encoding.decode(entry.ahead[0]!);
     return { freshUntil, knownAt, dependencies, value: unlessUndecodable(decodeAgain), decodeAgain };
   }
 
   /** The age of whichever call's entry is under a key. All of it is checked. */
   async readAge(key: string): Promise<Age | undefined> {
     const body = await this.get(key);
-    const entry = body && (await EntryReader.open(body, this.settings.storeTimeout));
+    const entry = body && (await EntryReader.open(this.settings.host.bytes, body, this.settings.storeTimeout));
     try {
       while (await entry?.next());
     } finally {
@@ -91,7 +89,7 @@ export class Reading {
   }
 
   #sourceOf(entry: EntryReader, key: string): ChunkSource {
-    const { store, storeTimeout, codec } = this.settings;
+    const { store, storeTimeout, encoding } = this.settings;
     const ahead = entry.ahead.splice(0).reverse();
     return {
       shape: entry.header.shape,
@@ -99,7 +97,7 @@ export class Reading {
       async next() {
         try {
           const payload = ahead.pop() ?? (await entry.next());
-          return payload && unlessUndecodable(() => decodeChunk(payload, codec));
+          return payload && unlessUndecodable(() => encoding.decodeChunk(payload));
         } catch (error) {
           entry.close();
           // So that the next call is a miss.

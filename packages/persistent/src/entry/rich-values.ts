@@ -1,8 +1,8 @@
 // Values as text: JSON where that gives back just the value, and otherwise devalue's.
-import { isDeepStrictEqual } from 'node:util';
 import { isObject } from '@memokit/core';
 import { classNameOf, isFakeDate, isIndex, isPlainArray, isPlainObject, tagOf } from '@memokit/keys';
 import { parse, stringify } from 'devalue';
+import type { Bytes } from './bytes';
 
 const ERRORS = { Error, EvalError, RangeError, ReferenceError, SyntaxError, TypeError, URIError };
 
@@ -23,10 +23,9 @@ export function isJson(value: unknown, seen = new Set<object>()): boolean {
 const hasNamedProperties = (array: unknown[]) => !isIndex(Object.keys(array).at(-1) ?? '0');
 
 /** Whether a built-in has properties that its contents do not account for. */
-export function hasOwnProperties(value: object): boolean {
+export function hasOwnProperties(bytes: Bytes, value: object): boolean {
   if (Array.isArray(value)) return hasNamedProperties(value);
-  // Listing the keys of a typed array would list every index.
-  if (isTypedArray(value)) return !isDeepStrictEqual(value, value.subarray());
+  if (isTypedArray(value)) return bytes.hasNamedProperties(value);
   return Object.keys(value).length > (tagOf(value) === 'String' ? String(value).length : 0);
 }
 
@@ -58,24 +57,24 @@ function partOf(name: string) {
   };
 }
 
-function isOfBuiltInClass(value: object, tag: string): boolean {
+function isOfBuiltInClass(bytes: Bytes, value: object, tag: string): boolean {
   const name = classNameOf(value);
   if (isFakeDate(name, tag)) return true;
-  return name === (Buffer.isBuffer(value) ? 'Buffer' : tag.split('.').at(-1));
+  return name === (bytes.isBuffer(value) ? 'Buffer' : tag.split('.').at(-1));
 }
 
-const reducers = {
+const reducersFor = (bytes: Bytes) => ({
   /** Reduces nothing, but refuses what devalue would flatten without a word: subclasses, and a match's `groups`. */
   Refused(value: unknown): void {
     if (typeof value !== 'object' || value === null || isPlainObject(value)) return;
     const tag = tagOf(value);
-    if (tag === 'Object' || !isOfBuiltInClass(value, tag)) {
+    if (tag === 'Object' || !isOfBuiltInClass(bytes, value, tag)) {
       if (tag !== 'Error' || !Object.hasOwn(ERRORS, classNameOf(value))) throw new TypeError('its class would be lost');
     }
-    if (tag !== 'Error' && hasOwnProperties(value)) throw new TypeError('its own properties would be lost');
+    if (tag !== 'Error' && hasOwnProperties(bytes, value)) throw new TypeError('its own properties would be lost');
   },
   ...Object.fromEntries(VIEWS.map((name) => [name, partOf(name)])),
-  Buffer: (value: unknown) => Buffer.isBuffer(value) && [value.toString('base64')],
+  Buffer: (value: unknown) => bytes.isBuffer(value) && [bytes.toText(value as Uint8Array, 'base64')],
   Error(value: unknown) {
     if (tagOf(value) !== 'Error' || !Object.hasOwn(ERRORS, classNameOf(value as Error))) return;
     const own = Object.getOwnPropertyNames(value).map((name) => [
@@ -85,24 +84,28 @@ const reducers = {
     ]);
     return [classNameOf(value as Error), own];
   },
-};
+});
 
-const revivers = {
-  Buffer: ([base64]: [string]) => Buffer.from(base64, 'base64'),
+const reviversFor = (bytes: Bytes) => ({
+  Buffer: ([base64]: [string]) => bytes.fromText(base64, 'base64'),
   Error([name, own]: [keyof typeof ERRORS, [string, unknown, boolean][]]) {
     const error = new ERRORS[name]();
     for (const [name, value, enumerable] of own)
       Object.defineProperty(error, name, { value, enumerable, writable: true, configurable: true });
     return error;
   },
-};
+});
 
-/** Throws for a value that cannot be written, or could not be read back. */
-export function toRichText(value: unknown): string {
-  // devalue writes a lone surrogate as it is, which UTF-8 cannot hold.
-  const text = stringify(value, reducers).replace(/\p{Surrogate}/gu, (half) => JSON.stringify(half).slice(1, -1));
-  fromRichText(text);
-  return text;
+export function createRichText(bytes: Bytes) {
+  const [reducers, revivers] = [reducersFor(bytes), reviversFor(bytes)];
+  const read = (text: string): unknown => parse(text, revivers);
+
+  /** Throws for a value that cannot be written, or could not be read back. */
+  function write(value: unknown): string {
+    // devalue writes a lone surrogate as it is, which UTF-8 cannot hold.
+    const text = stringify(value, reducers).replace(/\p{Surrogate}/gu, (half) => JSON.stringify(half).slice(1, -1));
+    read(text);
+    return text;
+  }
+  return { read, write };
 }
-
-export const fromRichText = (text: string): unknown => parse(text, revivers);

@@ -2,10 +2,8 @@ import { codeOf, isTimeout, messageOf } from './errors';
 
 const MAX_CAUSES = 100;
 
-export const warn = (message: string) => process.emitWarning(message, 'MemokitWarning');
-
 /** Gives a function that warns of a store's trouble, once for each cause. */
-export function createWarner(): (error: unknown) => void {
+export function createWarner(warn: (message: string) => void): (error: unknown) => void {
   const causes = new Set<unknown>();
   return (error) => {
     // Messages differ in the keys and the random names that they quote.

@@ -1,9 +1,8 @@
 // Tells two different functions from one function whose module was loaded twice: by a hot reload, by a test runner,
 // or as copies in a bundle. Where that cannot be told, they count as one, so that no warning gives false advice.
-import { callSitesOf, fileOf } from './call-sites';
 
 /** Where in a source file a function was persisted. */
-interface Place {
+export interface Place {
   readonly file: string;
   readonly fileHash: string | undefined;
   readonly position: string;
@@ -15,8 +14,6 @@ export interface Definition {
   readonly turn: object;
   readonly place: Place | undefined;
 }
-
-const MAX_CALL_DEPTH = 20;
 
 let turn: object | undefined;
 
@@ -30,29 +27,9 @@ function currentTurn(): object {
 const codeOf = (fn: object) =>
   Function.prototype.toString.call(fn).replace(/(?<![\w$'"`])(?:[a-z_$][\w$]?|__[\w$]+)(?![\w$'"`])/gi, '_');
 
-/** The top level of a module has no name, or is `eval` under Vite, or is named after its path in a bundle. */
-function isNamedFunction(site: NodeJS.CallSite): boolean {
-  const name = site.getFunctionName();
-  return !!name && name !== 'eval' && !/[/ ]/.test(name);
-}
-
-function currentPlace(): Place | undefined {
-  // The files of Next.js are chunks. One module is in several of them, and moves to another when it is edited.
-  if (process.env.NEXT_RUNTIME) return undefined;
-  // This skips memokit's functions, and a helper that many modules call.
-  const sites = callSitesOf(describeDefinition, MAX_CALL_DEPTH);
-  const site = sites.find((call) => !isNamedFunction(call));
-  const file = fileOf(site);
-  // An async call site only waits for the code that persists, as a loader does.
-  if (!site || !file || site.isAsync?.()) return undefined;
-  // webpack puts each edit into a new file.
-  if (sites.some((call) => fileOf(call)?.includes('.hot-update.'))) return undefined;
-  return { file, fileHash: site.getScriptHash?.(), position: `${site.getLineNumber()}:${site.getColumnNumber()}` };
-}
-
 /** Describes a function that is being persisted now. */
-export function describeDefinition(fn: object): Definition {
-  return { code: codeOf(fn), turn: currentTurn(), place: currentPlace() };
+export function describeDefinition(fn: object, place: Place | undefined): Definition {
+  return { code: codeOf(fn), turn: currentTurn(), place };
 }
 
 /** An edit can move a line, so two positions in one file count only if the file has not changed. */

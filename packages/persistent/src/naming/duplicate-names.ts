@@ -1,5 +1,5 @@
 import { clearBetweenTests } from '@memokit/core';
-import { warn } from '../faults/warnings';
+import type { Host } from '../host';
 import { areDifferent, describeDefinition, type Definition } from './definition';
 
 interface Holder {
@@ -21,15 +21,15 @@ function forget(holder: Holder): void {
  * Warns if a different live function has the same names. A reloaded or copied function is not a different one.
  * Any two stores may be the same place, unless `placeOf` tells them apart.
  */
-export function claimName(prefix: string, fn: object, place: string | undefined): void {
+export function claimName(host: Host, prefix: string, fn: object, place: string | undefined): void {
   const sameName = (holders ??= new Map<string, Set<Holder>>()).get(prefix) ?? new Set();
   const others = Array.from(sameName).filter(
     (other) => other.fn.deref() && (!place || !other.place || place === other.place),
   );
   if (others.some((other) => other.fn.deref() === fn)) return;
-  const definition = describeDefinition(fn);
+  const definition = describeDefinition(fn, host.currentPlace?.());
   if (others.some((other) => areDifferent(other.definition, definition)))
-    warn(`Two functions are persisted as ${prefix}. On one store they get each other's results: rename one.`);
+    host.warn(`Two functions are persisted as ${prefix}. On one store they get each other's results: rename one.`);
   const holder = { prefix, fn: new WeakRef(fn), place, definition };
   holders.set(prefix, sameName.add(holder));
   // The next test may persist a new mock under this name.

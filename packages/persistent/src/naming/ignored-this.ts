@@ -1,8 +1,8 @@
 import { isObject, type Callable } from '@memokit/core';
-import { warn } from '../faults/warnings';
+import type { Host } from '../host';
 
 /** Gives a function to show each call's `this` to. It warns once, when a method that reads it gets a second object. */
-export function watchThis(fn: Callable, name: string): ((self: unknown) => void) | undefined {
+export function watchThis(host: Host, fn: Callable, name: string): ((self: unknown) => void) | undefined {
   // What only passes its `this` on, as a compiled async method does, has the word too.
   if (!/\b(this|super)\b/.test(Function.prototype.toString.call(fn))) return;
   const seen = new WeakSet<object>();
@@ -11,7 +11,7 @@ export function watchThis(fn: Callable, name: string): ((self: unknown) => void)
     if (count > 1 || !isObject(self) || seen.has(self)) return;
     seen.add(self);
     if (++count === 1) return;
-    warn(
+    host.warn(
       `The persisted function ${name} is called on several objects, which get each other's results. ` +
         'Give it a key that has what matters of `this`.',
     );

@@ -74,3 +74,19 @@ export interface Locks {
 }
 
 export const isStore = (value: unknown): value is Store => hasMethods(value, 'get', 'set', 'delete');
+
+interface BlobName {
+  key: string;
+  name: string;
+}
+
+/** An [abstract-blob-store](https://github.com/maxogden/abstract-blob-store). */
+export interface BlobStore {
+  createWriteStream(blob: BlobName, done: (error: unknown, stored?: { key?: unknown }) => void): unknown;
+  createReadStream(blob: BlobName): unknown;
+  exists(blob: BlobName, done: (error: unknown, exists?: boolean) => void): unknown;
+  remove(blob: BlobName, done: (error?: unknown) => void): unknown;
+}
+
+export const isBlobStore = (value: unknown): value is BlobStore =>
+  hasMethods(value, 'createWriteStream', 'createReadStream', 'exists');

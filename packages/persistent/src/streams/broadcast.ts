@@ -1,8 +1,7 @@
-import { isUint8Array } from 'node:util/types';
 import { isObject } from '@memokit/core';
-import { decodeChunk, encodeChunk, type Chunk, type Codec } from '../entry/codec';
-import type { ChunkSource } from './chunk-source';
-import { holding, Spool } from './spool';
+import { tagOf } from '@memokit/keys';
+import type { Chunk, Encoding } from '../entry/codec';
+import { holding, type ChunkSource, type Spool } from './chunk-source';
 
 /** The most that is kept in memory for readers who are behind, or yet to come. */
 const WINDOW_BYTES = 4 * 2 ** 20;
@@ -22,14 +21,14 @@ export class Broadcast {
   #tail: Link = { offset: 0 };
   #start: Link | undefined = this.#tail;
   readonly #readers = new Set<{ at: Link }>();
-  readonly #spool = new Spool();
   #pulling: Promise<void> | undefined;
   #pulledAt = performance.now();
   #outcome: { error: unknown } | 'ended' | undefined;
 
   constructor(
     private readonly source: ChunkSource,
-    private readonly codec: Codec | undefined,
+    private readonly encoding: Encoding,
+    private readonly spool: Spool | undefined,
   ) {}
 
   /** Milliseconds for which no reader has asked for more. */
@@ -52,7 +51,7 @@ export class Broadcast {
       reader.at = { offset: 0 };
       if (!this.#readers.delete(reader) || this.#readers.size > 0) return;
       this.#start = undefined;
-      this.#spool.close();
+      this.spool?.close();
       if (!this.#outcome) this.source.cancel();
       this.#outcome ??= 'ended';
     };
@@ -83,13 +82,15 @@ export class Broadcast {
 
   /** A source may reuse its buffer or object for the next chunk, while a slower reader has yet to look at this one. */
   async #append({ value: lent, isReturned }: Chunk): Promise<void> {
-    const value = isUint8Array(lent) ? Uint8Array.prototype.slice.call(lent) : lent;
+    const value =
+      ArrayBuffer.isView(lent) && tagOf(lent) === 'Uint8Array' ? Uint8Array.prototype.slice.call(lent) : lent;
     const { offset } = this.#tail;
     let slowest = offset;
     for (const { at } of this.#readers) slowest = Math.min(slowest, at.offset);
-    const copies = copiesOf(value, this.codec);
+    const copies = copiesOf(value, this.encoding);
     const link = { offset: offset + sizeOf(value) + (copies?.size ?? 0) };
-    const give = copies?.give ?? (offset - slowest > WINDOW_BYTES ? await this.#spool.park(value) : holding(value));
+    const spool = offset - slowest > WINDOW_BYTES ? this.spool : undefined;
+    const give = copies?.give ?? (spool ? await spool.park(value) : holding(value));
     this.#tail.next = { link, value: give, isReturned };
     this.#tail = link;
     if (offset > WINDOW_BYTES) this.#start = undefined;
@@ -97,11 +98,11 @@ export class Broadcast {
 }
 
 /** Gives each reader an object of its own, as a hit would. Bytes are shared. */
-function copiesOf(value: unknown, codec: Codec | undefined): { give(): unknown; size: number } | undefined {
+function copiesOf(value: unknown, encoding: Encoding): { give(): unknown; size: number } | undefined {
   if (!isObject(value) || ArrayBuffer.isView(value)) return;
   try {
-    const payload = encodeChunk({ value }, codec);
-    return { give: () => decodeChunk(payload, codec).value, size: payload.bytes.length };
+    const payload = encoding.encodeChunk({ value });
+    return { give: () => encoding.decodeChunk(payload).value, size: payload.bytes.length };
   } catch {
     // The recording reports it.
     return undefined;

@@ -1,3 +1,4 @@
+import { concat, type Bytes } from '../entry/bytes';
 import { ignore } from '../faults/errors';
 
 const HIGH_WATER_BYTES = 2 ** 20;
@@ -6,13 +7,15 @@ const SMALL_BYTES = 2 ** 14;
 
 /** Carries bytes from a writer to a store that reads them at its own pace. */
 export class Channel {
-  private queue: Buffer[] = [];
+  private queue: Uint8Array[] = [];
   private size = 0;
   private state: 'open' | 'ended' | 'aborted' = 'open';
   private wakeReader = ignore;
   private wakeWriter = ignore;
 
-  write(bytes: Buffer): void {
+  constructor(private readonly bytes: Bytes) {}
+
+  write(bytes: Uint8Array): void {
     this.queue.push(bytes);
     this.size += bytes.length;
     this.wakeReader();
@@ -24,8 +27,8 @@ export class Channel {
   }
 
   /** All that was written, for a writer that never had a reader. */
-  takeAll(): Buffer {
-    return Buffer.concat(this.drain());
+  takeAll(): Uint8Array {
+    return concat(this.bytes, this.drain());
   }
 
   end(): void {
@@ -39,16 +42,16 @@ export class Channel {
     this.wakeReader();
   }
 
-  async *read(): AsyncGenerator<Buffer> {
+  async *read(): AsyncGenerator<Uint8Array> {
     while (this.state === 'open' || this.queue.length > 0) {
       if (this.queue.length === 0) await new Promise<void>((resolve) => (this.wakeReader = resolve));
       else if (this.size > SMALL_BYTES * this.queue.length) yield* this.drain();
-      else yield Buffer.concat(this.drain());
+      else yield concat(this.bytes, this.drain());
     }
     if (this.state === 'aborted') throw new Error('The stream did not end cleanly, and is not to be stored');
   }
 
-  private drain(): Buffer[] {
+  private drain(): Uint8Array[] {
     this.size = 0;
     this.wakeWriter();
     return this.queue.splice(0);

@@ -12,3 +12,24 @@ export interface ChunkSource {
 
 export const chunkOf = ({ done, value }: { done?: boolean; value?: unknown }): Chunk | undefined =>
   done ? undefined : { value };
+
+/** Keeps chunks outside memory, for a reader that is far behind. */
+export interface Spool {
+  /** Gives a way to get the chunk back. */
+  park(chunk: unknown): Promise<() => unknown>;
+  close(): void;
+}
+
+/** Node's streams, and what else a host adds to those that every runtime has. */
+export interface HostStreams {
+  isStream(result: object): boolean;
+  /** Nothing for a stream that cannot be given whole. */
+  sourceOf(stream: object): ChunkSource | undefined;
+  streamOf(source: ChunkSource): object;
+  createSpool(): Spool;
+  /** For when the global class is hidden, as under Jest's jsdom. */
+  webStreamClass(): typeof ReadableStream;
+}
+
+/** A function that holds a chunk and nothing else, which a closure made beside others would not. */
+export const holding = (chunk: unknown) => () => chunk;

@@ -2,7 +2,7 @@ import { hasMethods } from '@memokit/core';
 import { tagOf } from '@memokit/keys';
 import type { ResponseHead } from '../entry/entry-format';
 import { ignore } from '../faults/errors';
-import { chunkOf, type ChunkSource } from './chunk-source';
+import { chunkOf, type ChunkSource, type HostStreams } from './chunk-source';
 
 export const isWebStream = (result: unknown): result is ReadableStream => hasMethods(result, 'getReader');
 
@@ -12,14 +12,13 @@ export function sourceOfWebStream(stream: ReadableStream): ChunkSource | undefin
   return { shape: 'web', next: () => reader.read().then(chunkOf), cancel: () => void reader.cancel().catch(ignore) };
 }
 
-export function webStreamOf(source: ChunkSource): ReadableStream {
+export function webStreamOf(source: ChunkSource, streams: HostStreams | undefined): ReadableStream {
   const pull = async (controller: ReadableStreamDefaultController) => {
     const chunk = await source.next();
     if (chunk) controller.enqueue(chunk.value);
     else controller.close();
   };
-  // Jest's jsdom hides the global, and a function can still import the class.
-  const Stream = globalThis.ReadableStream ?? process.getBuiltinModule('node:stream/web').ReadableStream;
+  const Stream = globalThis.ReadableStream ?? streams?.webStreamClass();
   return new Stream({ pull, cancel: () => source.cancel() }, { highWaterMark: 0 });
 }
 

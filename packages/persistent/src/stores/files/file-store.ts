@@ -3,7 +3,7 @@ import { join, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { aQuantity, check, checkOptions, refuse, type Rule } from '@memokit/core';
 import { tagOf } from '@memokit/keys';
-import { findProject } from '../../naming/project';
+import { findProject } from '../../node/naming/project';
 import { atPlace } from '../places';
 import type { Body, Store } from '../store';
 import { testStore } from '../test-store';

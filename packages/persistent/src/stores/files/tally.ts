@@ -4,7 +4,7 @@
 import { constants } from 'node:fs';
 import fs from 'node:fs/promises';
 import { join } from 'node:path';
-import { collect } from '../bodies';
+import { collect } from '../../node/buffers';
 import { namesIn, unlessMissing } from './files';
 import { readBody } from './read-body';
 import { writeBody } from './write-body';

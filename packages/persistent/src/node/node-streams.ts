@@ -1,8 +1,8 @@
-import { Readable } from 'node:stream';
+import { PassThrough, Readable } from 'node:stream';
 import { hasMethods } from '@memokit/core';
 import type { Shape } from '../entry/entry-format';
 import { ignore } from '../faults/errors';
-import { chunkOf, type ChunkSource } from './chunk-source';
+import { chunkOf, type ChunkSource } from '../streams/chunk-source';
 
 type Given = Readable & { _readableState?: { objectMode?: boolean } };
 
@@ -40,4 +40,16 @@ export function nodeStreamOf(source: ChunkSource): Readable {
       done(error);
     },
   });
+}
+
+/** The chunks of a stream that may be older than async iteration. It is opened on the first read. */
+export async function* chunksOfOld(open: () => Readable): AsyncGenerator<Uint8Array> {
+  const source = open();
+  const chunks = new PassThrough();
+  source.on('error', (error) => chunks.destroy(error)).pipe(chunks);
+  try {
+    yield* chunks;
+  } finally {
+    source.destroy?.();
+  }
 }

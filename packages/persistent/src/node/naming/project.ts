@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { codeOf, messageOf } from '../faults/errors';
+import { codeOf, messageOf } from '../../faults/errors';
 
 export interface Project {
   folder: string;

@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { tagOf } from '@memokit/keys';
 import { ignore } from '../faults/errors';
+import { holding, type Spool } from '../streams/chunk-source';
 
 /** Under jsdom, a Buffer is no instance of the global `Uint8Array`. */
 const isBytes = (value: unknown): value is Uint8Array => tagOf(value) === 'Uint8Array';
@@ -17,7 +18,7 @@ async function openNameless(): Promise<FileHandle> {
 }
 
 /** Parks chunks in a temporary file, made on first use, for a reader that is far behind. */
-export class Spool {
+export class FileSpool implements Spool {
   private file: Promise<FileHandle> | undefined;
   private size = 0;
 
@@ -41,9 +42,7 @@ export class Spool {
   }
 }
 
-// These two are made apart from `park`, so that the second cannot hold the chunk.
-export const holding = (chunk: unknown) => () => chunk;
-
+/** It is made apart from `park`, so that it cannot hold the chunk. */
 const reading = (file: FileHandle, position: number, length: number, form: string) => async () => {
   const { buffer, bytesRead } = await file.read(Buffer.allocUnsafeSlow(length), 0, length, position);
   if (bytesRead < length) throw new Error('A part of the stream was lost from its temporary file');

@@ -1,24 +1,15 @@
 import { createHash } from 'node:crypto';
 import { createReadStream, statSync, type BigIntStats } from 'node:fs';
 import { readdir, stat } from 'node:fs/promises';
-import { hexOf } from '../entry/hash';
-import { codeOf } from '../faults/errors';
-import { StoreQueue } from '../faults/queue';
+import type { FileState } from '../../dependencies/files';
+import { codeOf } from '../../faults/errors';
+import { StoreQueue } from '../../faults/queue';
+import { hexOf } from '../hash';
 
 /** The coarsest step of a disk's clock. A file that was written within it may change again and keep its times. */
 const CLOSE_MS = 2000;
 const MOST_REMEMBERED = 50_000;
 const OPEN_AT_ONCE = 8;
-
-/** What is at a path. */
-export interface FileState {
-  /** `missing`, or the kind and hash of a file's bytes or a folder's listing. This decides. */
-  readonly content: string;
-  /** Its size, times and inode. */
-  readonly stamp: string;
-  /** Whether the same stamp means the same content. */
-  readonly isSettled: boolean;
-}
 
 const MISSING: FileState = { content: 'missing', stamp: 'missing', isSettled: true };
 

@@ -1,35 +1,16 @@
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { check, type Rule } from '@memokit/core';
-import { currentFrame, expireAt, link, originOf, type Node, type Origin, type Source } from '@memokit/group';
+import { currentFrame, expireAt, originOf, type Node, type Origin } from '@memokit/group';
 import { tagOf } from '@memokit/keys';
-import { ignore } from '../faults/errors';
-import { addDeadline, clocks } from './clocks';
+import { addDeadline, clocks } from '../../dependencies/clocks';
+import { addFile, type FileState } from '../../dependencies/files';
+import { ignore } from '../../faults/errors';
 import { noticeFile } from './file-changes';
-import { isSurelyUnchanged, stateOf, type FileState } from './file-states';
+import { isSurelyUnchanged, stateOf } from './file-states';
 import { refuseOutsider } from './outsiders';
 
 const RECHECK_MS = 1000;
-
-export interface FileSource extends Source {
-  readonly kind: 'file';
-  readonly path: string;
-  /** As it was before the read. It gives nothing if the file could not be looked at. */
-  readonly state: Promise<FileState | undefined>;
-}
-
-export const isFile = (source: Source): source is FileSource => source.kind === 'file';
-
-export function addFile(node: Node, path: string, state: Promise<FileState>): void {
-  const source: FileSource = {
-    kind: 'file',
-    firstReader: undefined,
-    lastReadBy: 0,
-    path,
-    state: state.catch(() => undefined),
-  };
-  link(node, source);
-}
 
 function renewWhileUnchanged(look: Node, path: string, state: FileState, reader: Origin): void {
   function isLive(): boolean {

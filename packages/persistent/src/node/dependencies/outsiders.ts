@@ -1,6 +1,6 @@
 // A persisted function outside any group stores no files, so `dependsOnFile` must not pass in silence there.
 import { context, type Frame } from '@memokit/group';
-import { warn } from '../faults/warnings';
+import { warn } from '../warn';
 
 const ADVICE = 'Give initMemoize a group, from createGroup() in memokit/group';
 

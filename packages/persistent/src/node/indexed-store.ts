@@ -1,7 +1,8 @@
-import { collect, isWhole } from './bodies';
+import { isWhole } from '../stores/bodies';
 import { ignore } from '../faults/errors';
 import { CONCURRENCY } from '../faults/queue';
-import type { Body, Store } from './store';
+import type { Body, Store } from '../stores/store';
+import { collect } from './buffers';
 
 /** A place that chooses the id of what it is given. */
 export interface Contents {

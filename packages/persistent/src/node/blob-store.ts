@@ -1,28 +1,12 @@
 import type { Readable, Writable } from 'node:stream';
-import { hasMethods } from '@memokit/core';
-import { chunksOf, chunksOfOld } from './bodies';
+import { chunksOf } from '../stores/bodies';
 import { failure, ignore } from '../faults/errors';
 import { indexedStore } from './indexed-store';
-import { type Body, type Store } from './store';
-
-interface BlobName {
-  key: string;
-  name: string;
-}
-
-/** An [abstract-blob-store](https://github.com/maxogden/abstract-blob-store). */
-export interface BlobStore {
-  createWriteStream(blob: BlobName, done: (error: unknown, stored?: { key?: unknown }) => void): unknown;
-  createReadStream(blob: BlobName): unknown;
-  exists(blob: BlobName, done: (error: unknown, exists?: boolean) => void): unknown;
-  remove(blob: BlobName, done: (error?: unknown) => void): unknown;
-}
+import { chunksOfOld } from './node-streams';
+import { isBlobStore, type BlobStore, type Body, type Store } from '../stores/store';
 
 /** It may be anything from a folder to a cloud. */
 const TIMEOUT = 5000;
-
-export const isBlobStore = (value: unknown): value is BlobStore =>
-  hasMethods(value, 'createWriteStream', 'createReadStream', 'exists');
 
 const ask = <T>(call: (done: (error?: unknown, result?: T) => void) => unknown) =>
   new Promise<T | undefined>((resolve, reject) => call((error, result) => (error ? reject(error) : resolve(result))));

@@ -1,5 +1,5 @@
 import { announce, type Audience, type Origin } from '@memokit/group';
-import type { FileState } from './file-states';
+import type { FileState } from '../../dependencies/files';
 
 const MOST_REMEMBERED = 50_000;
 

@@ -1,0 +1,73 @@
+// The entries of persistent-memoize 0.0.3, which are read and never written.
+import { stableKey } from '@memokit/keys';
+import { ByteReader } from '../entry/byte-reader';
+import type { Legacy, LegacyCall, LegacyPlace } from '../entry/legacy';
+import { within } from '../faults/within';
+import type { Body } from '../stores/store';
+import { asBuffer, nodeBytes } from './buffers';
+import { hexOf } from './hash';
+
+/** Its keys confuse whatever is not JSON data with something that is, so such calls are computed anew. */
+function jsonKeyOf({ args }: LegacyCall): string | undefined {
+  try {
+    const text = stableKey(...args);
+    JSON.parse(text);
+    return text;
+  } catch {
+    return undefined;
+  }
+}
+
+async function parse(body: Body, timeout: number): Promise<{ createdAt: number; value: unknown } | undefined> {
+  const reader = new ByteReader(nodeBytes, body, timeout);
+  try {
+    let head = await reader.peek(1);
+    while (head && head.length < 200 && !asBuffer(head).includes('\n\n')) head = await reader.peek(head.length + 1);
+    const match = /^\{"createdAt":"([^"]+)","type":"(json|buffer)"\}\n\n/.exec(
+      head ? asBuffer(head).toString('latin1', 0, 200) : '',
+    );
+    const createdAt = Date.parse(match?.[1] ?? '');
+    // A stream entry may be cut at 64 KiB with no sign of it.
+    if (!match || Number.isNaN(createdAt)) return;
+    reader.take(match[0].length);
+    const parts = [];
+    for (let part; (part = await reader.peek(1));) parts.push(reader.take(part.length));
+    const bytes = Buffer.concat(parts);
+    return { createdAt, value: match[2] === 'json' ? JSON.parse(bytes.toString()) : bytes };
+  } catch (error) {
+    if (!(error instanceof SyntaxError)) throw error;
+  } finally {
+    reader.close();
+  }
+}
+
+export function openLegacy({ store, names, namespace, storeTimeout: timeout, given, reading }: LegacyPlace): Legacy {
+  const { name, version } = given;
+  // Without npm's variables, it did not look for a package.json.
+  const unnamed = [
+    name ?? process.env.npm_package_name ?? 'unknown_npm_package_name',
+    version === undefined ? (process.env.npm_package_version ?? 'unknown_npm_package_version') : version,
+    ...names.slice(2),
+  ];
+  const prefixes = new Set([names, unnamed].map((parts) => ['persistent-memoize', ...parts, ''].join('/')));
+  const retiredKeyOf = (located?: LegacyCall) => (located ? `${located.key}.retired` : `${namespace.prefix}retired`);
+
+  const isRetired = async (located: LegacyCall) =>
+    (await reading.exists(retiredKeyOf(located))) || reading.exists(retiredKeyOf());
+
+  return {
+    isRetired,
+
+    async read(located: LegacyCall) {
+      const text = jsonKeyOf(located);
+      for (const prefix of text ? prefixes : []) {
+        const body = await reading.get(prefix + hexOf('sha1', text!));
+        const entry = body && (await parse(body, timeout));
+        if (entry) return (await isRetired(located)) ? undefined : entry;
+      }
+    },
+
+    retire: (located?: LegacyCall) =>
+      within(timeout, 'A write to the store', store.set(retiredKeyOf(located), Buffer.from('1'))),
+  };
+}

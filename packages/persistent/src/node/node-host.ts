@@ -1,0 +1,47 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { needStorage } from '@memokit/group';
+import type { Host } from '../host';
+import { createInitMemoize } from '../init-memoize';
+import { fileStore } from '../stores/files/file-store';
+import { asStore } from './blob-store';
+import { nodeBytes } from './buffers';
+import { runAsOutsider } from './dependencies/outsiders';
+import { openFiles } from './dependencies/project-files';
+import { openLegacy } from './legacy-entries';
+import { findApplication } from './naming/application';
+import { currentPlace } from './naming/current-place';
+import { isNodeStream, nodeStreamOf, sourceOfNodeStream } from './node-streams';
+import { currentProcess, hasEnded } from './processes';
+import { FileSpool } from './spool';
+import { warn } from './warn';
+
+const nodeHost: Host = {
+  bytes: nodeBytes,
+  defaultStore: fileStore,
+  warn,
+  sleep: (ms) => sleep(ms),
+  findApplication,
+  currentPlace,
+  adaptBlobStore: asStore,
+  openLegacy,
+  groups: {
+    followAwaits: () => needStorage('A persisted function', AsyncLocalStorage),
+    openFiles,
+    callOutside: runAsOutsider,
+  },
+  processes: { current: currentProcess, hasEnded },
+  streams: {
+    isStream: isNodeStream,
+    sourceOf: sourceOfNodeStream,
+    streamOf: nodeStreamOf,
+    createSpool: () => new FileSpool(),
+    webStreamClass: () => process.getBuiltinModule('node:stream/web').ReadableStream as typeof ReadableStream,
+  },
+};
+
+/**
+ * Gives `persist(fn, name, options)`, which memoizes functions in a store that outlasts the process.
+ * Default store: files under `node_modules/.cache/memokit`, or memory once `memokit/testing` is imported.
+ */
+export const initMemoize = /* @__PURE__ */ createInitMemoize(nodeHost);

@@ -16,6 +16,7 @@ const LAYERS = [
   'inspect',
   'persistent',
   'stores',
+  'browser',
   'testing',
 ];
 
@@ -45,7 +46,10 @@ export default [
   // A memoized function has its caller's `this`, so a method that makes one needs another name for its own.
   { rules: { '@typescript-eslint/no-this-alias': 'off' } },
   { files: ['**/test/**'], languageOptions: { globals: globals.jest } },
-  { files: ['**/*.jsx'], languageOptions: { globals: globals.browser } },
+  {
+    files: ['**/*.jsx', 'examples/browser/app.mjs', 'packages/browser/test/page.js'],
+    languageOptions: { globals: globals.browser },
+  },
   { files: ['**/*.cjs', '**/*.cts'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   ...layerRules,
 ];

@@ -66,14 +66,16 @@ const emit = (fileName, source) => ({
   },
 });
 
-// devalue is ESM only, and stored entries are in its format, so a tested version of it goes into the bundle.
-const devalue = {
-  name: 'devalue',
-  resolveId: (id) => (id === 'devalue' ? fileURLToPath(import.meta.resolve(id)) : null),
+/** These are ESM only, and they decide the bytes of stored entries. So a tested version of each goes into the bundle. */
+const BUNDLED = ['devalue', '@noble/hashes'];
+const isBundled = (id) => BUNDLED.some((name) => id === name || id.startsWith(`${name}/`));
+const bundledPackages = {
+  name: 'bundled-packages',
+  resolveId: (id) => (isBundled(id) ? fileURLToPath(import.meta.resolve(id)) : null),
   banner: ({ moduleIds }) =>
-    moduleIds.some((id) => /node_modules.devalue/.test(id))
-      ? `/*! This file includes devalue.\n\n${readFileSync('node_modules/devalue/LICENSE', 'utf8')}*/`
-      : '',
+    BUNDLED.filter((name) => moduleIds.some((id) => id.replaceAll('\\', '/').includes(`/node_modules/${name}/`)))
+      .map((name) => `/*! This file includes ${name}.\n\n${readFileSync(`node_modules/${name}/LICENSE`, 'utf8')}*/`)
+      .join('\n'),
 };
 
 /**
@@ -124,10 +126,10 @@ const sharing = {
     entries.filter((entry) => entry !== 'one'),
     'js',
   ),
-  external: (id) => id !== 'devalue' && external(id),
+  external: (id) => !isBundled(id) && external(id),
   treeshake,
   output: [outputOf('js'), { ...outputOf('cjs'), ...commonJs }],
-  plugins: [devalue],
+  plugins: [bundledPackages],
 };
 
 /** `memokit/one` stands in for memoize-one, and like it is one small file. */

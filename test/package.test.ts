@@ -95,6 +95,11 @@ describe('installed from the tarball', () => {
     },
   );
 
+  test.each(['browser.js', 'browser.cjs'])('%s and its chunks import no package and no node: module', (file) => {
+    const imports = Object.values(follow(file).metafile.inputs).flatMap((input) => input.imports);
+    expect([imports.length > 0, imports.filter(({ external }) => external)]).toEqual([true, []]);
+  });
+
   test.each(['one.js', 'one.cjs'])('%s is one file', (file) => {
     expect(Object.keys(follow(file).metafile.inputs)).toEqual([file]);
   });

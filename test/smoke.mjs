@@ -5,6 +5,7 @@ import { createRequire } from 'node:module';
 import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as kit from 'memokit';
+import * as browser from 'memokit/browser';
 import { createGroup } from 'memokit/group';
 import { inspect } from 'memokit/inspect';
 import { stableKey } from 'memokit/keys';
@@ -54,6 +55,9 @@ const doubled = kit.memoizeAsync(async () => (await sleep(1), 2 * rate.get()), {
 assert.equal(await doubled(), 2);
 rate.set(2);
 assert.equal(await doubled(), 4);
+
+const inMemory = browser.initMemoize(browser.memoryStore(), { name: 'smoke' })(() => new Set([Math.random()]), 'set');
+assert.deepEqual(await inMemory(), await inMemory());
 
 let runs = 0;
 const persist = initMemoize(undefined, { onError: (error) => console.error(error) });

@@ -1,0 +1,30 @@
+// What needs no browser. The `*.slow.ts` files beside this one run in Chromium.
+import { script } from '../../../test/support/processes';
+
+/** What a program prints, where `kit` is the built entry point and there is no IndexedDB. */
+async function outputOf(program) {
+  const { stdout, stderr } = await script(`import * as kit from 'memokit/browser';
+    let runs = 0;
+    const count = () => ++runs;
+    ${program}`);
+  return (stdout + stderr).trim();
+}
+
+test('under memokit/testing, the default store is in memory, and clearAll empties it', async () => {
+  const program = `import { clearAll } from 'memokit/testing';
+    const [f, g] = [undefined, kit.indexedDbStore()].map((store) => kit.initMemoize(store, { name: 'app' })(count, 'f'));
+    console.log(await f(), await g(), (clearAll(), await f()));`;
+  expect(await outputOf(program)).toBe('1 1 2');
+});
+
+test('on a server, each call runs the function, and one warning says why', async () => {
+  const program = `const f = kit.initMemoize(undefined, { name: 'app' })(count, 'f'); console.log(await f(), await f());`;
+  expect(await outputOf(program)).toMatch(/^1 2\nmemokit: .*There is no IndexedDB here.*$/);
+});
+
+test.each([
+  ['undefined', 'initMemoize needs a name'],
+  [`{ name: 'app', group: (await import('memokit/group')).createGroup() }`, 'group works only on Node'],
+])('the options %s are refused, with the reason', async (options, reason) => {
+  expect(await outputOf(`kit.initMemoize(kit.memoryStore(), ${options});`)).toContain(`TypeError: ${reason}`);
+});

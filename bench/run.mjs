@@ -17,6 +17,7 @@ const SUITES = [
   'growth',
   'hit-rates',
   'persistent',
+  'browser',
 ];
 
 const { values, positionals } = parseArgs({

@@ -1,6 +1,6 @@
 export { createAsyncControls } from './async-controls';
 export { AsyncEngine } from './async-engine';
-export { isWorkerd, keepAlive, patienceBeside } from './background';
+export { isWorkerd } from './background';
 export { batched, type BatchOptions } from './batching/batched';
 export { batching, type BatchReads, type Cohort } from './batching/batching';
 export { backOff, Freshness, freshnessRules, type Backoff, type FreshnessOptions, type Verdict } from './freshness';
@@ -8,6 +8,7 @@ export type { Terms } from './terms';
 export type { AsyncJoinable, AsyncMember, MemberParts, TrackedRun } from './membership';
 export { asyncAdvice, asyncRules, aTimeout, memoizeAsync } from './memoize-async';
 export { nameOf } from './name-of';
+export { patienceBeside, RunLifetime } from './run-lifetime';
 export { startTimeout, timeoutError } from './timeout';
 export type {
   AsyncControls,

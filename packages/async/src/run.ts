@@ -10,10 +10,10 @@ import {
   type HeldEntry,
   type LogPosition,
 } from '@memokit/core';
-import { patienceBeside } from './background';
 import { Callers } from './callers';
 import type { Backoff } from './freshness';
 import type { AsyncMember, TrackedRun } from './membership';
+import { patienceBeside, RunLifetime } from './run-lifetime';
 import type { AsyncSettings } from './types';
 
 /** A promise in a cache. Its deadline and tags are columns beside it: see entries.ts. */
@@ -64,7 +64,7 @@ interface Surroundings {
 }
 
 /** One execution of the function, from its start until it has ended. */
-export class Run {
+export class Run extends RunLifetime {
   readonly purpose: Purpose;
   readonly expired: Earlier | undefined;
   readonly callers: Callers;
@@ -75,21 +75,19 @@ export class Run {
   readonly since: LogPosition<Computed>;
   /** By the stopwatch. */
   readonly startedAt: number;
-  /** When others stop waiting for it. */
-  readonly #overdueAt: number;
-  /** A run is `dropped` if workerd has ended it, along with the request that began it. */
-  #state: 'pending' | 'ended' | 'dropped' = 'pending';
+  readonly #env: Surroundings;
   #controller: AbortController | undefined;
-  #onEnd: (() => void)[] | undefined;
 
   /** In a group, this throws for a cycle. */
   constructor(
-    private readonly env: Surroundings,
+    env: Surroundings,
     readonly call: Call,
     { purpose, self, replacing, expired }: RunPlan,
   ) {
+    super(env.stopwatch);
     const isDetached = purpose === 'revalidation' || purpose === 'set';
     const owner = purpose === 'set' ? ANYONE : env.entries.calls.ownerFor(self);
+    this.#env = env;
     this.purpose = purpose;
     this.expired = expired;
     this.callers = new Callers(isDetached);
@@ -99,20 +97,7 @@ export class Run {
     this.ofKey = enlist(this, replacing ?? this.entry);
     this.startedAt = env.stopwatch.quickNow();
     const mayHangUnseen = purpose === 'revalidation' && env.settings.timeout === undefined;
-    this.#overdueAt = mayHangUnseen ? this.startedAt + patienceBeside(this.ofKey.pending.length - 1) : Infinity;
-  }
-
-  get hasEnded(): boolean {
-    return this.#state !== 'pending';
-  }
-
-  get isDropped(): boolean {
-    return this.#state === 'dropped';
-  }
-
-  /** Whether it has taken so long in the background that another run should start beside it. */
-  get isOverdue(): boolean {
-    return this.#overdueAt !== Infinity && this.env.stopwatch.now() >= this.#overdueAt;
+    if (mayHangUnseen) this.setOverdue(patienceBeside(this.ofKey.pending.length - 1));
   }
 
   /** Whether its entry is the key's stored one: from the start for a first run, and after `takeOver` for a refresh. */
@@ -150,19 +135,9 @@ export class Run {
     return error === signal.reason || (error as Error | undefined)?.name === 'AbortError';
   }
 
-  whenEnded(listener: () => void): void {
-    (this.#onEnd ??= []).push(listener);
-  }
-
-  /** From here on no other outcome counts. The run keeps its place among the key's runs until it leaves. */
-  end(state: 'ended' | 'dropped'): void {
-    this.#state = state;
-    this.#onEnd?.forEach((listener) => listener());
-  }
-
-  /** Leaves the key's runs and the group. Nothing in the cache refers to it afterwards. */
+  /** Once it has ended, it leaves the key's runs and the group. Nothing in the cache refers to it afterwards. */
   leave(): void {
-    this.env.entries.log.end();
+    this.#env.entries.log.end();
     const { pending, stored } = this.ofKey;
     if (pending.at(-1) === this) pending.pop();
     else if (this.isCurrent) pending.splice(pending.indexOf(this), 1);

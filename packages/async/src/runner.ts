@@ -1,10 +1,9 @@
 import { copyUnused, hasMethods, type Args, type Callable } from '@memokit/core';
 import { Admission } from './admission';
-import { keepAlive } from './background';
 import type { Environment } from './environment';
 import { nameOf } from './name-of';
 import { newestRunOf, type AsyncEntry, type Run } from './run';
-import { startTimeout, timeoutError } from './timeout';
+import { timeoutError } from './timeout';
 
 /** The ways in which a run ends. It is `deserted` when its last caller has left, and `dropped` by workerd. */
 type Outcome =
@@ -62,11 +61,9 @@ export class Runner {
 
   /** Ends the runs for an entry that are past their `timeout`, where a host has dropped the timer. Tells if any were. */
   endTimedOut({ runs }: AsyncEntry): boolean {
-    const { timeout } = this.#env.settings;
-    if (!runs || timeout === undefined) return false;
-    const time = this.#env.stopwatch.now();
-    const late = runs.pending.filter((run) => time - run.startedAt >= timeout);
-    for (const run of late) this.#timeOut(run, timeout);
+    if (!runs) return false;
+    const late = runs.pending.filter((run) => run.isTimedOut);
+    for (const run of late) this.#timeOut(run);
     return late.length > 0;
   }
 
@@ -94,12 +91,13 @@ export class Runner {
 
   #watch(run: Run): void {
     const { timeout, waitUntil } = this.#env.settings;
-    if (waitUntil) run.whenEnded(keepAlive(waitUntil, (error) => this.#report(run, error)));
-    if (timeout !== undefined) run.whenEnded(startTimeout(timeout, () => this.#timeOut(run, timeout)));
+    if (waitUntil) this.reportingErrors(run, () => run.keepAlive(waitUntil));
+    if (timeout !== undefined) run.setTimeout(timeout, () => this.#timeOut(run));
   }
 
-  #timeOut(run: Run, timeout: number): void {
-    this.#end(run, { kind: 'timeout', error: timeoutError(`The call to ${nameOf(this.#fn)}`, timeout) });
+  #timeOut(run: Run): void {
+    const error = timeoutError(`The call to ${nameOf(this.#fn)}`, this.#env.settings.timeout!);
+    this.#end(run, { kind: 'timeout', error });
   }
 
   /** Every run ends here: first the cache hears, then the callers, and last the function, through its signal. */
@@ -155,7 +153,7 @@ export class Runner {
     run.callers.reject(reason);
   }
 
-  /** The cache's callbacks must not keep a caller from hearing the outcome. */
+  /** A user's callbacks, such as the cache's, must not keep a caller from hearing the outcome. */
   reportingErrors<T>(run: Run, update: () => T): T | undefined {
     try {
       return update();

@@ -15,17 +15,18 @@ const nodeIn = (entry: MemberEntry) => entry.node!;
 
 /** A function of `memoizeAsync` in a group. Each of its runs has a node of its own. */
 export class AsyncMember extends Member implements Async.AsyncMember {
-  constructor(
-    fn: Callable,
-    private readonly parts: Async.MemberParts,
-    private readonly tags: Tags,
-  ) {
+  readonly #parts: Async.MemberParts;
+  readonly #tags: Tags;
+
+  constructor(fn: Callable, parts: Async.MemberParts, tags: Tags) {
     super(fn, parts.cache, tags.audience);
+    this.#parts = parts;
+    this.#tags = tags;
     needStorage(this.origin.name);
   }
 
   clear(): void {
-    this.parts.clear();
+    this.#parts.clear();
   }
 
   beginRun(
@@ -35,7 +36,7 @@ export class AsyncMember extends Member implements Async.AsyncMember {
     const node = (entry.node = createNode(this.origin));
     const frame = begin(node, isDetached ? undefined : currentFrame(), self, key);
     suspend(frame);
-    return new TrackedRun(frame, this.parts, this.tags, this.controlsUnderWay > 0);
+    return new TrackedRun(frame, this.#parts, this.#tags, this.controlsUnderWay > 0);
   }
 
   isCurrent(entry: HeldEntry, mayCompute: boolean): boolean {
@@ -54,45 +55,50 @@ export class AsyncMember extends Member implements Async.AsyncMember {
 }
 
 class TrackedRun implements Async.TrackedRun {
-  constructor(
-    private readonly frame: Frame,
-    private readonly parts: Async.MemberParts,
-    private readonly tags: Tags,
-    /** A control has begun the run, so its end is a change. */
-    private readonly isChange: boolean,
-  ) {}
+  readonly #frame: Frame;
+  readonly #parts: Async.MemberParts;
+  readonly #tags: Tags;
+  /** A control has begun the run, so its end is a change. */
+  readonly #isChange: boolean;
+
+  constructor(frame: Frame, parts: Async.MemberParts, tags: Tags, isChange: boolean) {
+    this.#frame = frame;
+    this.#parts = parts;
+    this.#tags = tags;
+    this.#isChange = isChange;
+  }
 
   follow(work: () => unknown): unknown {
-    const start = () => runIn(this.frame, work);
+    const start = () => runIn(this.#frame, work);
     const result = context().depth < DEEPEST_START ? start() : Promise.resolve().then(start);
     return Promise.resolve(result).then((value) => {
-      refuseLazy(originOf(this.frame.node), value);
+      refuseLazy(originOf(this.#frame.node), value);
       return value;
     });
   }
 
   setTerms({ tags, freshUntil }: Async.Terms): void {
-    const { node } = this.frame;
-    for (const tag of tags) this.tags.addTo(node, userTag(tag));
-    expireAt(node, this.parts.clock, freshUntil);
+    const { node } = this.#frame;
+    for (const tag of tags) this.#tags.addTo(node, userTag(tag));
+    expireAt(node, this.#parts.clock, freshUntil);
   }
 
   replaceEvicted(key: Args | undefined): void {
-    const { node } = this.frame;
-    this.parts.cache.slots.prune?.(key);
+    const { node } = this.#frame;
+    this.#parts.cache.slots.prune?.(key);
     invalidateLoose(originOf(node), key, node.startedAt);
   }
 
   fallBackOn(old: HeldEntry): void {
-    readResult(nodeIn(old), this.frame.node);
+    readResult(nodeIn(old), this.#frame.node);
   }
 
   end(hasFailed: boolean): void {
-    const { node } = this.frame;
+    const { node } = this.#frame;
     // For `end` alone: a kept rejection is an entry like any other.
     node.hasThrown = hasFailed;
-    end(this.frame);
+    end(this.#frame);
     node.hasThrown = false;
-    if (this.isChange) announce([this.tags.audience]);
+    if (this.#isChange) announce([this.#tags.audience]);
   }
 }

@@ -1,22 +1,13 @@
-export { announce } from './audience';
-export { context, currentFrame, needStorage, type Frame } from './context';
-export {
-  CLEAN,
-  createNode,
-  DIRTY,
-  expireAt,
-  invalidate,
-  isNode,
-  link,
-  originOf,
-  suspect,
-  type Audience,
-  type Link,
-  type Node,
-  type Origin,
-  type Source,
-} from './graph';
 export { createGroup, type Group, type GroupOptions, type Input } from './group';
-export { begin, end, readResult, restart, runIn, suspend } from './running';
-export { audiencesOf, invalidateEverywhere, invalidateQuietly, twinsOf, type TagScope, type TagStore } from './scope';
-export { isTag, Tags, userTag, WHOLE_GROUP, type Tag } from './tags';
+
+// For the persistent layer, which reaches the graph only through these.
+export { announce } from './audience';
+export { currentFrame, needStorage, type Frame } from './context';
+export type { Audience, Origin } from './graph';
+export { audiencesOf, invalidateEverywhere, invalidateQuietly, type TagScope, type TagStore } from './scope';
+export { expireCaller, followsAwaits, nameOfApart, runApart } from './stored/callers';
+export { readFile, type FileState } from './stored/files';
+export type { Read, Reads } from './stored/reads';
+export { originFor, Recorder } from './stored/recorder';
+export { invalidationCount, momentNow } from './stored/sequence';
+export { Tags, userTag, WHOLE_GROUP } from './tags';

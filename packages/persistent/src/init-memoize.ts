@@ -13,14 +13,14 @@ import {
   type Args,
   type Callable,
 } from '@memokit/core';
-import { currentFrame, invalidateEverywhere, userTag, type TagScope } from '@memokit/group';
+import { expireCaller, invalidateEverywhere, userTag, type TagScope } from '@memokit/group';
+import { Backoffs } from './call/backoffs';
 import { Calls } from './call/calls';
 import { createControls } from './call/controls';
 import { MemoryTier } from './call/memory-tier';
 import { locateCall } from './call/located-call';
 import { PersistedRuns } from './call/persisted-runs';
 import { Storing } from './call/storing';
-import { addDeadline, clocks } from './dependencies/clocks';
 import { generationsOf } from './dependencies/generations';
 import { Tracking } from './dependencies/tracking';
 import { Reading } from './entry/reading';
@@ -114,9 +114,10 @@ function enabled(fn: Callable, settings: Settings): [AnyFunction, object] {
   const memory = settings.memory && new MemoryTier(settings.memory, settings.memoryMaxAge);
   const tracking = settings.follows && new Tracking(settings);
   const runs = new PersistedRuns(settings, tracking);
-  const env = { settings, reading, memory, tracking, runs, storing: new Storing(settings) };
   const legacy = settings.readLegacy ? host.openLegacy!({ ...settings, reading }) : undefined;
-  const calls = new Calls(fn, env, legacy);
+  const storing = new Storing(settings);
+  const env = { fn, settings, reading, storing, runs, backoffs: new Backoffs(), memory, tracking, legacy };
+  const calls = new Calls(env);
   clearBetweenTests(calls);
   settings.generations.noteFunction(`${settings.names[0]}/${settings.names[2]}`);
   const noteThis = settings.key ? undefined : watchThis(host, fn, settings.names[2]);
@@ -129,15 +130,14 @@ function enabled(fn: Callable, settings: Settings): [AnyFunction, object] {
       return Promise.reject(error);
     }
   }
-  return [persisted, createControls(persisted, env, calls, legacy)];
+  return [persisted, createControls(persisted, env, calls)];
 }
 
 /** Still a promise, and still with controls, so that the code around it runs unchanged. */
 function disabled(fn: Callable, { group }: Settings): [AnyFunction, object] {
   async function plain(this: unknown, ...args: unknown[]): Promise<unknown> {
     // No control or tag could reach what has read it, so that is not kept either.
-    const caller = group && currentFrame();
-    if (caller) addDeadline(caller.node, clocks().expiry, -Infinity);
+    if (group) expireCaller();
     return fn.apply(this === plain ? undefined : this, args);
   }
   const nothing = async () => false;

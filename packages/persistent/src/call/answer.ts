@@ -2,7 +2,10 @@ import type { Found } from '../entry/reading';
 import type { HostStreams } from '../streams/chunk-source';
 import { resultOf } from '../streams/results';
 
-/** What one caller gets: a value, a stream, or the word that it must make a run of its own, or call the function. */
+/**
+ * What one caller gets: a value or a stream, or else the word that there is none for it. It needs its `own run` if it is
+ * too late for a stream, and its `own call` of the function if the value cannot be copied.
+ */
 export type Share =
   | { readonly kind: 'value' | 'stream'; readonly result: unknown }
   | { readonly kind: 'own run' }
@@ -14,38 +17,33 @@ export interface Answer {
   /** The run goes on until its stream ends. */
   readonly isLive?: boolean;
   /** It is past its `maxAge`. */
-  isStale?: boolean;
+  readonly isStale?: boolean;
   /** It is an old value, which stands in for this failure of the function. */
   readonly failure?: { readonly error: unknown };
   take(): Share;
 }
 
-/** An answer whose first caller gets `first`, and each later one what `later` gives. */
-export function answerOf(origin: Answer['origin'], first: () => Share, later: () => Share): Answer {
+/** A `take` whose first caller gets what `first` gives, and each later one what `later` gives. */
+export function firstAndLater(first: () => Share, later: () => Share): Answer['take'] {
   let next = first;
-  return {
-    origin,
-    take() {
-      const give = next;
-      next = later;
-      return give();
-    },
+  return () => {
+    const give = next;
+    next = later;
+    return give();
   };
 }
 
 export const asValue = (result: unknown): Share => ({ kind: 'value', result });
 
 export function storedAnswer(found: Found, streams: HostStreams | undefined): Answer {
-  if (!found.source)
-    return answerOf(
-      'store',
-      () => asValue(found.value),
-      () => asValue(found.decodeAgain()),
-    );
-  const { source } = found;
-  return answerOf(
-    'store',
-    () => ({ kind: 'stream', result: resultOf(source, streams) }),
-    () => ({ kind: 'own run' }),
-  );
+  const take = found.source
+    ? firstAndLater(
+        () => ({ kind: 'stream', result: resultOf(found.source, streams) }),
+        () => ({ kind: 'own run' }),
+      )
+    : firstAndLater(
+        () => asValue(found.value),
+        () => asValue(found.decodeAgain()),
+      );
+  return { origin: 'store', isStale: Date.now() >= found.freshUntil, take };
 }

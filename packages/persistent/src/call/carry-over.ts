@@ -1,14 +1,14 @@
 import { Encoding } from '../entry/codec';
 import type { Legacy } from '../entry/legacy';
 import type { Found } from '../entry/reading';
-import type { Environment } from './computing';
+import type { Environment } from './environment';
 import type { PersistedRun } from './persisted-run';
 
 /** Takes over an entry of persistent-memoize, if it has one that is of use. */
 export async function carryOver(
+  { settings, reading, storing }: Environment,
   run: PersistedRun,
   legacy: Legacy,
-  { settings, reading, storing }: Environment,
 ): Promise<Found | undefined> {
   const knownAt = Date.now();
   const old = await run.attempts.make('read', () => legacy.read(run.located));

@@ -10,20 +10,29 @@ const STALL_MS = 1000;
  */
 export class Cohort implements Contract {
   /** It takes calls until its first run has arrived. So a hit needs no callback at the end of the turn. */
-  isOpen = true;
+  #isOpen = true;
   #onTheirWay = 0;
   #arrived: Promise<void> | undefined;
   #release: (() => void) | undefined;
   #stallTimer: ReturnType<typeof setTimeout> | undefined;
-  /** By `performance.now()`: when a batch stopped waiting for it. That time is not the function's. */
-  heldUntil = 0;
+  /** By `performance.now()`: when a batch stopped waiting for it. */
+  #heldUntil = -Infinity;
+
+  get isOpen(): boolean {
+    return this.#isOpen;
+  }
+
+  /** What is left of a timeout that runs only from when a batch stopped waiting for the cohort. */
+  timeLeftOf(timeout: number): number {
+    return this.#heldUntil + timeout - performance.now();
+  }
 
   enter(): void {
     this.#onTheirWay++;
   }
 
   arrive(): void {
-    this.isOpen = false;
+    this.#isOpen = false;
     if (--this.#onTheirWay === 0) this.#release?.();
     else if (this.#stallTimer !== undefined) this.#restartStallTimer();
   }
@@ -39,14 +48,14 @@ export class Cohort implements Contract {
   }
 
   async #hold(): Promise<void> {
-    this.heldUntil = Infinity;
+    this.#heldUntil = Infinity;
     await new Promise<void>((release) => {
       this.#release = release;
       this.#restartStallTimer();
     });
     clearTimeout(this.#stallTimer);
     this.#stallTimer = undefined;
-    this.heldUntil = performance.now();
+    this.#heldUntil = performance.now();
   }
 
   /** Calls the function, and lets a `batched` one know of the others. */

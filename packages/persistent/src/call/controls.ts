@@ -2,30 +2,26 @@ import { aQuantity, checkOptions, type Args } from '@memokit/core';
 import { eachOf } from '../faults/each-of';
 import type { Calls } from './calls';
 import { failure, ignore, isTimeout } from '../faults/errors';
-import type { Environment } from './computing';
-import type { Legacy } from '../entry/legacy';
+import type { Environment } from './environment';
 import type { Kind } from '../faults/queue';
 import { unlessDamaged } from '../entry/reading';
 import { locateCall, type LocatedCall } from './located-call';
 import type { Listed } from '../stores/store';
 import { within } from '../faults/within';
+import { decide } from './verdict';
 
 /** Finding the next key, or sweeping, may take a walk through a whole store. */
 const SCAN_TIMEOUTS = 15;
 
 /** The controls of a persisted function. They go to the store even while calls leave it alone, and reject if it fails. */
-export function createControls(
-  persisted: unknown,
-  { settings, reading, runs, memory, tracking }: Environment,
-  calls: Calls,
-  legacy: Legacy | undefined,
-) {
+export function createControls(persisted: unknown, env: Environment, calls: Calls) {
+  const { settings, reading, runs, memory, tracking, legacy } = env;
   const { store, locks, namespace, freshness, storeTimeout, lockTimeout, queues } = settings;
   const { prefix } = namespace;
 
   // `f.has(1)` has `f` as its `this`, which means nothing to the function; `f.has.call(service, 1)` does.
   const requestFor = (self: unknown, args: Args) => locateCall(settings, self === persisted ? undefined : self, args);
-  const ask = <T>(kind: Kind, located: () => Promise<T>) => queues[kind].run(kind, located);
+  const ask = <T>(kind: Kind, request: () => Promise<T>) => queues[kind].run(kind, request);
   const remove = (key: string) => ask('write', () => within(storeTimeout, 'A delete', store.delete(key)));
   const scan = <T>(what: string, work: Promise<T>) => within(SCAN_TIMEOUTS * storeTimeout, what, work);
 
@@ -79,7 +75,7 @@ export function createControls(
     async has(...args: Args): Promise<boolean> {
       const located = requestFor(this, args);
       const found = await find(located);
-      return !!found && calls.judge(located, found) !== 'compute';
+      return decide(env, { located, found, producing: [], mayJoin: false }).kind !== 'compute';
     },
 
     async delete(...args: Args): Promise<boolean> {

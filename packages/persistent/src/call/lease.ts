@@ -9,16 +9,21 @@ export const RENEWALS_PER_LEASE = 4;
 
 type Finding = 'unbroken' | 'broken' | 'unknown';
 
+/** What a lease needs of its run. */
+interface Holder {
+  /** While this says no, the lease is left to run out. */
+  readonly isWorking: () => boolean;
+  /** Another process has invalidated the entry. */
+  onBroken(): void;
+}
+
 /**
  * One run's hold on its key's lock. An invalidation removes the lock, so a run that finds another term than it
  * began under knows that its result is out of date. A take-over keeps the term: a holder that was only slow,
  * as under a long synchronous function, may still store.
  */
 export class Lease {
-  /** The term that the run began under. It has none if the lock was out of reach. */
-  term: string | undefined;
-  /** While this says no, the lease is left to run out. */
-  isWorking = (): boolean => true;
+  #term: string | undefined;
   readonly #owner: string;
   #isOurs = false;
   #isReleased = false;
@@ -30,9 +35,14 @@ export class Lease {
     private readonly key: string,
     private readonly attempts: Attempts,
     private readonly settings: Settings,
-    private readonly onBroken: () => void,
+    private readonly holder: Holder,
   ) {
     this.#owner = newOwner(settings.host);
+  }
+
+  /** The term that the run began under. It has none if the lock was out of reach. */
+  get term(): string | undefined {
+    return this.#term;
   }
 
   /** Tries for the lock once. */
@@ -48,7 +58,7 @@ export class Lease {
       await this.#letGo(this.#owner);
       return 'unavailable';
     }
-    this.term = lock?.term;
+    this.#term = lock?.term;
     if (!lock) return 'unavailable';
     if (!this.#isOurs) return 'busy';
     this.#keepHolding();
@@ -57,8 +67,8 @@ export class Lease {
 
   #keepHolding(): void {
     const { locks, lockLease } = this.settings;
-    if (locks!.holdWhile) return locks!.holdWhile(this.key, this.#owner, () => this.isWorking());
-    this.#heartbeat ??= setInterval(() => this.isWorking() && this.#check(), lockLease / RENEWALS_PER_LEASE);
+    if (locks!.holdWhile) return locks!.holdWhile(this.key, this.#owner, this.holder.isWorking);
+    this.#heartbeat ??= setInterval(() => this.holder.isWorking() && this.#check(), lockLease / RENEWALS_PER_LEASE);
     // Under jsdom, a timer is a number.
     this.#heartbeat.unref?.();
   }
@@ -70,7 +80,7 @@ export class Lease {
   async isUnbroken(): Promise<boolean> {
     if (!this.settings.locks) return true;
     const finding = await this.#check();
-    return finding === 'unbroken' || (finding === 'unknown' && this.term === undefined && !this.#isReleased);
+    return finding === 'unbroken' || (finding === 'unknown' && this.#term === undefined && !this.#isReleased);
   }
 
   async release(): Promise<void> {
@@ -90,8 +100,8 @@ export class Lease {
       // A lock that is back may have missed an invalidation, so it is asked unless that would mean waiting.
       const lock = await this.#acquire(this.settings.breakers.lock.isHung ? 'usual' : 'insistent');
       if (!lock) return 'unknown';
-      if (lock.term === this.term) return 'unbroken';
-      this.onBroken();
+      if (lock.term === this.#term) return 'unbroken';
+      this.holder.onBroken();
       // Asking has made a new lock, which nobody should wait for.
       void this.release();
       return 'broken';
@@ -115,7 +125,9 @@ export class Lease {
       );
     };
     const lock = await this.attempts.make('lock', ask, effort);
-    if (lock) this.attempts.isUrgent = this.#isOurs = lock.owner === this.#owner;
+    if (!lock) return;
+    this.#isOurs = lock.owner === this.#owner;
+    this.attempts.noteLock(this.#isOurs);
     return lock;
   }
 

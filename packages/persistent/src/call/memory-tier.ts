@@ -1,5 +1,5 @@
 import { openCache, storeEntry, type HeldEntry, type OpenCache, type Recipe } from '@memokit/core';
-import { context } from '@memokit/group';
+import { invalidationCount } from '@memokit/group';
 import type { LocatedCall } from './located-call';
 import type { PersistedRun } from './persisted-run';
 
@@ -31,7 +31,7 @@ export class MemoryTier {
     if (!entry) return;
     // More time left than it could have been given means that the clock was set back.
     const left = entry.until - Date.now();
-    const isUnchanged = entry.changes === undefined || entry.changes === context().changes;
+    const isUnchanged = entry.changes === undefined || entry.changes === invalidationCount();
     if (left > 0 && left <= this.#maxAge && isUnchanged) return entry;
     this.#cache.delete([digest], 'expired');
   }

@@ -1,69 +1,109 @@
-import { keepAlive, patienceBeside } from '@memokit/async';
+import { patienceBeside, RunLifetime } from '@memokit/async';
+import { clockOf } from '@memokit/core';
 import { Trace } from '../dependencies/trace';
 import type { Tracking } from '../dependencies/tracking';
 import { Attempts } from '../faults/attempts';
+import { ignore } from '../faults/errors';
+import type { StartTimer } from '../faults/within';
 import type { Settings } from '../settings';
+import type { Answer } from './answer';
 import type { Cohort } from './cohorts';
 import { Lease } from './lease';
 import type { LocatedCall } from './located-call';
 
-/** A call takes what another process has stored meanwhile, a refresh does not, and a revalidation does not wait. */
-export type Purpose = 'call' | 'refresh' | 'revalidation';
+/**
+ * Why a run began:
+ * - a `call` takes what another run computes, or another process has stored meanwhile;
+ * - a `late call` could not share another run's stream, and joins no run;
+ * - a `refresh`, from the control, takes no stored entry;
+ * - a `revalidation` is behind a stale hit, and does not wait for a lock.
+ */
+export type Purpose = 'call' | 'late call' | 'refresh' | 'revalidation';
 
 /**
- * `new` → `reading` → `locking` → `computing` → (`streaming` →) `storing` → `ended`, and a run may end at any step.
- * It reads again for a value to stand in for a failure, and goes from `reading` to `storing` to carry an old entry over.
- * `invalidated` takes the place of any of them: what the run has then is neither stored, remembered nor joined. If it
- * goes on to read again, or to begin computing, it has something newer, and is current once more.
+ * `gathering` → `reading` → `locking` → `computing` → `ended`, and a run may end at any step. Storing and streaming are
+ * parts of `computing`. After a failure, a run goes back to `reading` for an entry that may stand in.
+ *
+ * `invalidated` takes the place of the three in the middle: what the run has then is neither stored, remembered nor
+ * joined. If it goes on to a next step, it gets something newer, and is current once more.
  */
-type State = 'new' | 'reading' | 'locking' | 'computing' | 'streaming' | 'storing' | 'invalidated' | 'ended';
+type State = 'gathering' | 'reading' | 'locking' | 'computing' | 'invalidated' | 'ended';
 
-/** One call's way from its first read until its result is stored or given up. */
+/** The entry that a run replaces: there is `none`, it is `outdated`, or it is also a `stand-in` for a failure. */
+type OlderEntry = 'none' | 'outdated' | 'stand-in';
+
+/** The stream that a run gives. */
+interface LiveStream {
+  readonly freshUntil: number;
+  isBeingRead(): boolean;
+}
+
+export interface RunPlan {
+  readonly located: LocatedCall;
+  readonly purpose: Purpose;
+  readonly cohort: Cohort;
+  /** How many milliseconds others wait for it. Only a revalidation has a limit. */
+  readonly patience: number | undefined;
+  /** Finds the answer, and takes the run through its states. */
+  work(run: PersistedRun): Promise<Answer | undefined>;
+  /** It takes no more callers. */
+  onWithdrawn(run: PersistedRun): void;
+}
+
+/** One call's way from its first read until its result is stored or given up. The calls of one moment share it. */
 export class PersistedRun {
+  readonly located: LocatedCall;
+  readonly purpose: Purpose;
+  readonly cohort: Cohort;
   readonly attempts: Attempts;
   /** With tags or a group. */
   readonly trace: Trace | undefined;
-  /** Whether the store may have an older entry, which must not outlast a newer result. */
-  replaces: boolean;
-  /** Whether the older entry may stand in for a failure. */
-  hasStandIn = false;
-  /** How long it waits for another's lock. */
-  lockWait: number;
-  /** A later run has put its result in the older entry's place. */
-  isSuperseded = false;
-  /** For a stream's upload, which would otherwise hear only with its next chunk. */
-  onInvalidated: (() => void) | undefined;
-  /** Whether it has called the function. */
-  hasRun = false;
-  /** By `performance.now()`: when others stop waiting for it. A host may have dropped it, with its timers. */
-  overdueAt = Infinity;
-  #isOnItsWay = true;
-  /** While the function is pending. */
-  #calledAt = Infinity;
-  #onEnded: (() => void) | undefined;
-  #state: State = 'new';
-  #lease: Lease | undefined;
-  #streamFreshUntil = 0;
-  #write: Promise<unknown> | undefined;
+  /** What it gives its callers. A revalidation gives nothing if another process is at it. */
+  readonly answer: Promise<Answer | undefined>;
 
-  constructor(
-    readonly located: LocatedCall,
-    readonly purpose: Purpose,
-    readonly cohort: Cohort,
-    private readonly settings: Settings,
-    private readonly tracking: Tracking | undefined,
-    private readonly onEnd: () => void,
-  ) {
+  readonly #settings: Settings;
+  readonly #tracking: Tracking | undefined;
+  readonly #onWithdrawn: RunPlan['onWithdrawn'];
+  readonly #lifetime = new RunLifetime(clockOf());
+  #state: State = 'gathering';
+  #older: OlderEntry;
+  #isSuperseded = false;
+  #hasArrived = false;
+  #hasComputed = false;
+  #lease: Lease | undefined;
+  #stream: LiveStream | undefined;
+  /** Its write, from when that can no longer be stopped. */
+  #write: Promise<unknown> | undefined;
+  #onInvalidated = ignore;
+
+  /** Starts the work. In a group, this throws for a cycle. */
+  constructor(settings: Settings, tracking: Tracking | undefined, plan: RunPlan) {
+    const { located, purpose, cohort, patience } = plan;
+    this.located = located;
+    this.purpose = purpose;
+    this.cohort = cohort;
     this.attempts = new Attempts(settings, located.args, purpose === 'refresh');
-    this.replaces = purpose !== 'call';
-    this.lockWait = settings.lockWait;
     const caller = purpose === 'revalidation' ? undefined : located.caller;
     this.trace = tracking && new Trace(tracking, settings, located, this.attempts, caller);
+    this.#settings = settings;
+    this.#tracking = tracking;
+    this.#onWithdrawn = plan.onWithdrawn;
+    this.#older = purpose === 'refresh' || purpose === 'revalidation' ? 'outdated' : 'none';
+    if (patience !== undefined) this.#lifetime.setOverdue(patience);
     cohort.enter();
+    this.answer = this.#seeToTheEnd(plan.work);
   }
 
-  get state(): State {
-    return this.#state;
+  // What others may ask.
+
+  /** A read that has begun may have missed an invalidation that a new caller knows of, so only until then may one share it. */
+  get isGathering(): boolean {
+    return this.#state === 'gathering';
+  }
+
+  /** Whether it is on its way to a result of the function's. */
+  get isProducing(): boolean {
+    return this.#state === 'locking' || this.#state === 'computing';
   }
 
   get isInvalidated(): boolean {
@@ -75,97 +115,167 @@ export class PersistedRun {
    * but is never current again, and leaves the store and the locks to later calls.
    */
   get isLeftOver(): boolean {
-    return this.located.resets !== this.settings.resets.count;
+    return this.located.resets !== this.#settings.resets.count;
   }
 
-  /** Whether what is there for its key must go. After a refresh nobody may get that, whatever else has happened. */
-  get outdatesOlder(): boolean {
-    return !this.isSuperseded && !this.isLeftOver && (this.purpose === 'refresh' || !this.isInvalidated);
-  }
-
-  /** Whether it is on its way to a result of the function's. */
-  get isProducing(): boolean {
-    return ['locking', 'computing', 'streaming', 'storing'].includes(this.#state);
-  }
-
+  /** Whether it is a revalidation that others have stopped waiting for. */
   get isOverdue(): boolean {
-    return performance.now() >= this.overdueAt;
+    return this.#lifetime.isOverdue;
   }
 
   /** Whether it is past its `timeout`, gives a stream past its `maxAge`, or has read something that has changed since. */
   get isOutOfDate(): boolean {
-    const timesOutAt = Math.max(this.#calledAt, this.cohort.heldUntil) + (this.settings.timeout ?? Infinity);
-    if (performance.now() >= timesOutAt) return true;
-    return (this.#state === 'streaming' && Date.now() >= this.#streamFreshUntil) || !!this.trace?.hasSeenChange;
+    if (this.#lifetime.isTimedOut && this.cohort.timeLeftOf(this.#settings.timeout!) <= 0) return true;
+    if (this.#stream && !this.#write && Date.now() >= this.#stream.freshUntil) return true;
+    return !!this.trace?.hasSeenChange;
   }
 
+  /** Whether the store may have an older entry, which must not outlast a newer result. */
+  get isReplacing(): boolean {
+    return this.#older !== 'none';
+  }
+
+  get hasStandIn(): boolean {
+    return this.#older === 'stand-in';
+  }
+
+  /** Whether what is there for its key must go. After a refresh nobody may get that, whatever else has happened. */
+  get outdatesOlder(): boolean {
+    return !this.#isSuperseded && !this.isLeftOver && (this.purpose === 'refresh' || !this.isInvalidated);
+  }
+
+  /** An overdue run, and a stream whose callers have stopped reading, let their lease run out. */
   get lease(): Lease {
-    return (this.#lease ??= new Lease(this.located.key, this.attempts, this.settings, () => this.invalidate()));
+    return (this.#lease ??= new Lease(this.located.key, this.attempts, this.#settings, {
+      isWorking: () => !this.isOverdue && this.#stream?.isBeingRead() !== false,
+      onBroken: () => void this.invalidate(),
+    }));
   }
 
-  /** It has reached the function, or will not soon, so its cohort need not wait for it. */
-  arrive(): void {
-    if (this.#isOnItsWay) this.cohort.arrive();
-    this.#isOnItsWay = false;
+  /** Whether it has called the function with this very call's arguments. */
+  hasComputedFor(located: LocatedCall): boolean {
+    return this.#hasComputed && located === this.located;
+  }
+
+  /** Whether a caller who comes now may have its result: no process has invalidated the entry since it began. */
+  async isCurrent(): Promise<boolean> {
+    if (this.#state === 'locking') return true;
+    return this.isProducing && (await this.lease.isUnbroken()) && !this.isInvalidated;
+  }
+
+  /** Waits for its answer. A run ends before it fails, so any other rejection is workerd's, which has dropped the run. */
+  async endsByBeingDropped(): Promise<boolean> {
+    try {
+      await this.answer;
+      return false;
+    } catch {
+      if (this.#state === 'ended') return false;
+      this.#abandon();
+      return true;
+    }
+  }
+
+  // The steps of its own work, in order.
+
+  beginReading(): void {
+    this.#state = 'reading';
+  }
+
+  /** It has found an entry that is too old to be served. */
+  beginReplacing(older: 'outdated' | 'stand-in'): void {
+    this.#older = older;
   }
 
   /** From here on it works for others too, and should outlive its caller. */
   keepAlive(): void {
-    const { waitUntil } = this.settings;
-    if (waitUntil) this.#onEnded ??= keepAlive(waitUntil, (error) => this.attempts.report(error));
-  }
-
-  stopKeepingAlive(): void {
-    this.#onEnded?.();
-  }
-
-  /** Calls the function, as a part of its cohort and its trace. */
-  call(fn: () => Promise<unknown>): Promise<unknown> {
-    this.hasRun = true;
-    this.#calledAt = performance.now();
+    const { waitUntil } = this.#settings;
     try {
-      return this.cohort
-        .around(() => (this.trace ? this.trace.run(fn) : fn()))
-        .finally(() => (this.#calledAt = Infinity));
-    } finally {
-      this.arrive();
+      if (waitUntil) this.#lifetime.keepAlive(waitUntil);
+    } catch (error) {
+      this.attempts.report(error);
     }
-  }
-
-  beginReading(): void {
-    this.#state = 'reading';
   }
 
   beginLocking(): void {
     this.#state = 'locking';
   }
 
+  /** It has reached the function, or will not soon, so its cohort need not wait for it. */
+  arrive(): void {
+    if (!this.#hasArrived) this.cohort.arrive();
+    this.#hasArrived = true;
+  }
+
   beginComputing(): void {
     this.#state = 'computing';
     // A `timeout` bounds the function, and neither the locking before it nor the storing after.
-    if (this.settings.timeout !== undefined) this.overdueAt = Infinity;
+    if (this.#settings.timeout !== undefined) this.#lifetime.setOverdue(Infinity);
   }
 
-  beginStreaming(freshUntil: number): void {
-    if (!this.isInvalidated) this.#state = 'streaming';
-    this.#streamFreshUntil = freshUntil;
+  /** Calls the function as a part of its cohort and its trace, and gives it the timer for its `timeout`. */
+  call(fn: (startTimer: StartTimer) => Promise<unknown>): Promise<unknown> {
+    const timed = () => fn((ms, onTimeout) => this.#startTimer(ms, onTimeout));
+    this.#hasComputed = true;
+    try {
+      return this.cohort.around(() => (this.trace ? this.trace.run(timed) : timed()));
+    } finally {
+      this.arrive();
+    }
+  }
+
+  beginStreaming(stream: LiveStream): void {
+    this.#stream = stream;
+  }
+
+  /** For a stream's upload, which would otherwise hear only with its next chunk. */
+  whenInvalidated(listener: () => void): void {
+    this.#onInvalidated = listener;
+  }
+
+  /** The host need not wait for the rest of its work. */
+  stopKeepingAlive(): void {
+    this.#lifetime.end('ended');
   }
 
   /** Begins the last step of its write, unless it is invalidated. Gives what `write` does. */
   store<T>(write: () => Promise<T>): Promise<T> | undefined {
     if (this.isInvalidated) return;
-    this.#state = 'storing';
-    if (this.purpose === 'revalidation' && this.settings.timeout !== undefined) {
-      this.overdueAt = performance.now() + patienceBeside(0);
+    if (this.purpose === 'revalidation' && this.#settings.timeout !== undefined) {
+      this.#lifetime.setOverdue(patienceBeside(0));
     }
     return (this.#write = write());
   }
 
+  /** Lets go of its lock. It takes no more callers, as it could not vouch for its result to them. */
+  async end(): Promise<void> {
+    if (this.#state === 'ended') return;
+    this.#state = 'ended';
+    this.#withdraw();
+    if (this.#lease) await this.#lease.release();
+    if (this.purpose === 'refresh') {
+      await this.#tracking?.invalidateReaders(this.located).catch((error: unknown) => this.attempts.report(error));
+    }
+    this.#lifetime.end('ended');
+  }
+
+  // What controls and other runs do to it.
+
   /** Gives the write that can no longer be stopped, if there is one. */
   invalidate(): Promise<unknown> | undefined {
-    if (this.#state !== 'new' && this.#state !== 'ended') this.#state = 'invalidated';
-    this.onInvalidated?.();
+    if (this.#state !== 'gathering' && this.#state !== 'ended') this.#state = 'invalidated';
+    this.#onInvalidated();
     return this.#write;
+  }
+
+  /** Another run has a new result, so what this one is reading is older. */
+  outdateRead(): void {
+    if (this.#state === 'reading' || this.#state === 'locking') void this.invalidate();
+  }
+
+  /** A later run has put its result in the older entry's place, which this one must then not remove. */
+  supersede(): void {
+    this.#isSuperseded = true;
+    if (this.isOverdue) this.#abandon();
   }
 
   /** Invalidates it, and frees its lock for the run that takes its place. */
@@ -175,33 +285,36 @@ export class PersistedRun {
   }
 
   /** For one that may never end: nothing keeps it from now on. */
-  abandon(): void {
+  #abandon(): void {
     void this.stepAside();
     this.#withdraw();
-    this.stopKeepingAlive();
-  }
-
-  /** Lets go of its lock. It takes no more callers, as it could not vouch for its result to them. */
-  async end(): Promise<void> {
-    if (this.#state === 'ended') return;
-    this.#state = 'ended';
-    this.#withdraw();
-    await this.#lease?.release();
-    if (this.purpose === 'refresh') {
-      await this.tracking?.invalidateReaders(this.located).catch((error: unknown) => this.attempts.report(error));
-    }
-    this.stopKeepingAlive();
+    this.#lifetime.end('dropped');
   }
 
   #withdraw(): void {
-    this.onEnd();
+    this.#onWithdrawn(this);
     this.arrive();
     this.trace?.end();
   }
 
-  /** Whether a caller who comes now may have its result: no process has invalidated the entry since it began. */
-  async isCurrent(): Promise<boolean> {
-    if (this.#state === 'locking') return true;
-    return this.isProducing && (await this.lease.isUnbroken()) && !this.isInvalidated;
+  /** A run that gives a live stream ends with that. Any other ends before its callers hear. */
+  async #seeToTheEnd(work: RunPlan['work']): Promise<Answer | undefined> {
+    let answer;
+    try {
+      return (answer = await work(this));
+    } finally {
+      if (!answer?.isLive) await this.end();
+    }
+  }
+
+  /** The time for which a batch has waited for the cohort is not the function's. */
+  #startTimer(ms: number, onTimeout: () => void): () => void {
+    const onTime = () => {
+      const left = this.cohort.timeLeftOf(ms);
+      if (left > 0) this.#lifetime.setTimeout(Math.min(left, ms), onTime);
+      else onTimeout();
+    };
+    this.#lifetime.setTimeout(ms, onTime);
+    return () => this.#lifetime.setTimeout(Infinity, ignore);
   }
 }

@@ -1,21 +1,15 @@
 import { patienceBeside } from '@memokit/async';
 import type { Tracking } from '../dependencies/tracking';
+import type { Location } from '../entry/location';
 import type { Settings } from '../settings';
-import type { Answer } from './answer';
 import { createCohorts } from './cohorts';
 import type { LocatedCall } from './located-call';
-import { PersistedRun, type Purpose } from './persisted-run';
-
-/** A run, and what it will give its callers. A revalidation gives nothing if another process is at it. */
-export interface Started {
-  readonly run: PersistedRun;
-  readonly answer: Promise<Answer | undefined>;
-}
+import { PersistedRun, type Purpose, type RunPlan } from './persisted-run';
 
 /** The runs of one function that are under way in this process, for callers to join and invalidations to reach. */
 export class PersistedRuns {
   /** By digest, oldest first. */
-  readonly #byKey = new Map<string, Map<PersistedRun, Started>>();
+  readonly #byKey = new Map<string, Set<PersistedRun>>();
   readonly #cohortOfNow = createCohorts();
 
   constructor(
@@ -24,76 +18,65 @@ export class PersistedRuns {
   ) {}
 
   /** A run that another has caused is in that one's `cohort`. */
-  start(
-    located: LocatedCall,
-    purpose: Purpose,
-    work: (run: PersistedRun) => Promise<Answer | undefined>,
-    cohort = this.#cohortOfNow(),
-  ): Started {
-    const { digest } = located;
-    const ofKey = this.#byKey.get(digest) ?? new Map<PersistedRun, Started>();
-    const run: PersistedRun = new PersistedRun(located, purpose, cohort, this.settings, this.tracking, () => {
-      if (ofKey.delete(run) && ofKey.size === 0) this.#byKey.delete(digest);
-    });
-    if (purpose === 'revalidation') {
-      const others = Array.from(ofKey.keys()).filter((other) => other.purpose === purpose);
-      run.overdueAt = performance.now() + patienceBeside(others.length);
-    }
-    const started = { run, answer: seeToTheEnd(run, work) };
-    if (!run.isLeftOver) this.#byKey.set(digest, ofKey.set(run, started));
-    return started;
+  start(located: LocatedCall, purpose: Purpose, work: RunPlan['work'], cohort = this.#cohortOfNow()): PersistedRun {
+    const patience = purpose === 'revalidation' ? this.#patienceFor(located) : undefined;
+    const plan = { located, purpose, cohort, patience, work, onWithdrawn: this.#remove };
+    const run = new PersistedRun(this.settings, this.tracking, plan);
+    if (!run.isLeftOver) this.#byKey.set(located.digest, (this.#byKey.get(located.digest) ?? new Set()).add(run));
+    return run;
   }
 
-  /** The newest run for a call that passes `test`. */
-  find({ digest }: LocatedCall, test: (run: PersistedRun) => boolean): Started | undefined {
-    let found;
-    for (const started of this.#byKey.get(digest)?.values() ?? []) if (test(started.run)) found = started;
-    return found;
+  /** The run of a call that was made in this same moment. */
+  gathering(location: Location): PersistedRun | undefined {
+    return this.#of(location).findLast((run) => run.isGathering && run.purpose === 'call');
+  }
+
+  /** The runs that are on their way to a new result, oldest first. */
+  producing(location: Location): PersistedRun[] {
+    return this.#of(location).filter((run) => run.isProducing);
   }
 
   /** Invalidates the runs for one call, or all, and waits for the writes that can no longer be stopped. */
-  async invalidate(located?: LocatedCall): Promise<void> {
-    const keys = located ? [this.#byKey.get(located.digest)] : Array.from(this.#byKey.values());
-    await Promise.all(keys.flatMap((ofKey) => Array.from(ofKey?.keys() ?? [], (run) => run.invalidate())));
+  async invalidate(location?: Location): Promise<void> {
+    const runs = location ? this.#of(location) : this.#all();
+    await Promise.all(runs.map((run) => run.invalidate()));
   }
 
   /** Lets go of every run, so that no later call joins one or waits for its lock. */
   clear(): void {
-    for (const ofKey of this.#byKey.values()) {
-      for (const run of ofKey.keys()) void run.stepAside();
-      ofKey.clear();
-    }
+    for (const run of this.#all()) void run.stepAside();
     this.#byKey.clear();
   }
 
   /** A run has a new result, so what others are reading is older. */
   outdateReads(newer: PersistedRun): void {
-    if (newer.isLeftOver) return;
-    for (const run of this.#byKey.get(newer.located.digest)?.keys() ?? []) {
-      if (run.state === 'reading' || run.state === 'locking') void run.invalidate();
-    }
+    if (!newer.isLeftOver) for (const run of this.#of(newer.located)) run.outdateRead();
   }
 
   /** A run has dealt with the older entry, so one that began before it must not remove what is there now. */
   supersedeEarlier(later: PersistedRun): void {
     if (later.isInvalidated) return;
-    for (const run of this.#byKey.get(later.located.digest)?.keys() ?? []) {
+    for (const run of this.#of(later.located)) {
       if (run === later) return;
-      run.isSuperseded = true;
-      if (run.isOverdue) run.abandon();
+      run.supersede();
     }
   }
-}
 
-/** A run that gives a live stream ends with that. Any other ends before its callers hear. */
-async function seeToTheEnd(
-  run: PersistedRun,
-  work: (run: PersistedRun) => Promise<Answer | undefined>,
-): Promise<Answer | undefined> {
-  let answer;
-  try {
-    return (answer = await work(run));
-  } finally {
-    if (!answer?.isLive) await run.end();
+  #of({ digest }: Location): PersistedRun[] {
+    const runs = this.#byKey.get(digest);
+    return runs ? Array.from(runs) : [];
   }
+
+  #all(): PersistedRun[] {
+    return Array.from(this.#byKey.values()).flatMap((runs) => Array.from(runs));
+  }
+
+  #patienceFor(location: Location): number {
+    return patienceBeside(this.#of(location).filter((run) => run.purpose === 'revalidation').length);
+  }
+
+  readonly #remove = (run: PersistedRun): void => {
+    const runs = this.#byKey.get(run.located.digest);
+    if (runs?.delete(run) && runs.size === 0) this.#byKey.delete(run.located.digest);
+  };
 }

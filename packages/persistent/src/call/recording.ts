@@ -37,7 +37,7 @@ export class Recording implements ChunkSource {
     this.#channel = new Channel(settings.host.bytes);
     this.shape = shape;
     this.response = response;
-    run.onInvalidated = () => this.#state === 'recording' && this.#stop();
+    run.whenInvalidated(() => this.#state === 'recording' && this.#stop());
   }
 
   async next(): Promise<Chunk | undefined> {

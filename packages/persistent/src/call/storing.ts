@@ -49,7 +49,7 @@ export class Storing {
 
   /** For a result that is not stored. */
   async dropOlder(run: PersistedRun): Promise<void> {
-    if (run.replaces && run.outdatesOlder) await this.#remove(run);
+    if (run.isReplacing && run.outdatesOlder) await this.#remove(run);
   }
 
   /** The term by which the store itself can refuse an outdated write. */

@@ -1,7 +1,6 @@
-import { invalidate, suspect, WHOLE_GROUP, type Link } from '@memokit/group';
-import type { FileState, ProjectFiles } from './files';
+import { WHOLE_GROUP, type FileState, type Read, type Reads } from '@memokit/group';
+import type { ProjectFiles } from './files';
 import type { Generations } from './generations';
-import type { Read, Reads } from './reads';
 import type { Tracking } from './tracking';
 
 /** What the store and the disk say of a run's reads. */
@@ -28,43 +27,43 @@ export interface Start {
 export async function audit(reads: Reads, start: Start, tracking: Tracking, life: number): Promise<Findings> {
   const { generations } = tracking;
   let hasReadOldMemory = false;
-  function distrust(link: Link, { startedAt }: Read<unknown>): void {
-    if (startedAt >= start.startedAt) return;
-    hasReadOldMemory = link.isChanged = true;
-    suspect(link.reader);
+  function distrust(read: Read<unknown>): void {
+    if (read.startedAt >= start.startedAt) return;
+    hasReadOldMemory = true;
+    read.outdate();
   }
   const [tags, files] = await Promise.all([
     auditTags(reads, start, generations, life, distrust),
     tracking.files ? auditFiles(reads, tracking.files, distrust) : new Map<string, FileState>(),
   ]);
-  for (const [node, startedAt] of reads.results) {
-    if (startedAt >= start.startedAt || generations.guards.wasUnclearedSince(startedAt)) continue;
-    if (node.startedAt === startedAt) invalidate(node);
+  const mayBeCleared = (startedAt: number) =>
+    startedAt < start.startedAt && !generations.guards.wasUnclearedSince(startedAt);
+  if (reads.outdateResults(mayBeCleared)) {
     tags.set(WHOLE_GROUP, null);
     hasReadOldMemory = true;
   }
   return { tags, files, hasReadOldMemory };
 }
 
-type Distrust = (link: Link, read: Read<unknown>) => void;
+type Distrust = (read: Read<unknown>) => void;
 
 async function auditTags(reads: Reads, start: Start, generations: Generations, life: number, distrust: Distrust) {
-  const all = Array.from(reads.tags);
+  const all = reads.tags;
   const current = await generations.ensure(reads.tagNames, life);
-  const earlier = (link: Link, { of, startedAt }: Read<string>) =>
-    generationOf(link, generations) ?? (startedAt >= start.startedAt ? start.known.get(of) : undefined);
-  if (all.some(([link, read]) => !earlier(link, read))) await generations.guards.look();
+  const earlier = (read: Read<string>) =>
+    read.generationIn(generations.id) ?? (read.startedAt >= start.startedAt ? start.known.get(read.of) : undefined);
+  if (all.some((read) => !earlier(read))) await generations.guards.look();
 
   const tags = new Map<string, string | null>();
-  for (const [link, read] of all) {
-    const [before, now] = [earlier(link, read), current.get(read.of)];
+  for (const read of all) {
+    const [before, now] = [earlier(read), current.get(read.of)];
     const isSame = before ? before === now : generations.guards.wasQuietSince(read.of, read.startedAt);
-    if (now && isSame && !link.isChanged) {
-      setGeneration(link, generations, now);
+    if (now && isSame && !read.isChanged) {
+      read.confirm(generations.id, now);
       if (!tags.has(read.of)) tags.set(read.of, now);
     } else {
       tags.set(read.of, null);
-      distrust(link, read);
+      distrust(read);
     }
   }
   return tags;
@@ -77,7 +76,7 @@ async function auditFiles(
 ): Promise<Map<string, FileState> | undefined> {
   const looks = new Map<string, Promise<FileState | undefined>>();
   const files = new Map<string, FileState>();
-  const verdicts = Array.from(reads.files, async ([link, read]) => {
+  const verdicts = reads.files.map(async (read) => {
     const { path, state } = read.of;
     const before = await state;
     if (!looks.has(path))
@@ -89,15 +88,8 @@ async function auditFiles(
     // The stamp too: a file may have been changed, read, and changed back.
     const isSame = !!now && now.content === before?.content && now.stamp === before.stamp;
     if (isSame) files.set(path, now);
-    else distrust(link, read);
+    else distrust(read);
     return isSame;
   });
   return (await Promise.all(verdicts)).every(Boolean) ? files : undefined;
 }
-
-export function setGeneration(link: Link, { id }: Generations, generation: string): void {
-  link.generation = id + generation;
-}
-
-const generationOf = ({ generation }: Link, { id }: Generations) =>
-  generation?.startsWith(id) ? generation.slice(id.length) : undefined;

@@ -1,4 +1,4 @@
-import { context, WHOLE_GROUP } from '@memokit/group';
+import { momentNow, WHOLE_GROUP } from '@memokit/group';
 import { newOwner } from '../call/holder';
 import { randomId } from '../entry/bytes';
 import { sharingNext } from '../faults/sharing-next';
@@ -30,7 +30,7 @@ export class Guards {
   readonly look = sharingNext(async (): Promise<string> => {
     let tokens = await this.#records.read(NAMES);
     if (tokens.includes(undefined)) tokens = await this.#makeMissing();
-    const now = ++context().sequence;
+    const now = momentNow();
     for (let i = 0; i < NAMES.length; i++) if (tokens[i] !== this.#tokens[i]) this.#seenSince[i] = now;
     this.#tokens = tokens;
     return tokens[GUARDS]!;

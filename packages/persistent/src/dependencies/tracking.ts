@@ -1,9 +1,17 @@
-import { announce, audiencesOf, invalidateQuietly, type Origin, type TagScope } from '@memokit/group';
+import {
+  announce,
+  audiencesOf,
+  invalidateQuietly,
+  originFor,
+  type FileState,
+  type Origin,
+  type TagScope,
+} from '@memokit/group';
 import type { LocatedCall } from '../call/located-call';
 import { isVouchedFor, type Dependencies } from '../entry/entry-format';
 import type { Names } from '../entry/location';
 import type { Settings } from '../settings';
-import type { FileState, ProjectFiles } from './files';
+import type { ProjectFiles } from './files';
 import type { Generations } from './generations';
 
 const FUNCTION = 'function:';
@@ -34,7 +42,7 @@ export class Tracking {
   constructor({ host, names, generations, group }: Settings) {
     this.generations = generations;
     this.scope = group ?? generations.scope;
-    this.origin = { name: names[2], audience: this.scope.tags.audience, loose: new Set() };
+    this.origin = originFor(names[2], this.scope);
     this.isMember = !!group;
     this.files = group && host.groups!.openFiles();
     this.#functionTag = FUNCTION + JSON.stringify(names);

@@ -127,8 +127,12 @@ export function readHeader(bytes: Bytes, head: Uint8Array): (Header & { hasDetai
 export const payloadLengthAt = (array: Uint8Array, offset: number): number => numbersIn(array).getUint32(offset + 1);
 
 /** A checksum covers its frame and what lies just before, the last checksum or the header, so frames cannot be mixed. */
-export const checksumOf = (bytes: Bytes, covered: Uint8Array): string =>
+const checksumOf = (bytes: Bytes, covered: Uint8Array): string =>
   bytes.hash('sha256', covered).slice(0, 2 * CHECKSUM_BYTES);
+
+/** Whether the bytes before `end` have the checksum that follows them. */
+export const isIntact = (bytes: Bytes, array: Uint8Array, end: number): boolean =>
+  checksumOf(bytes, array.subarray(0, end)) === bytes.toText(array.subarray(end, end + CHECKSUM_BYTES), 'hex');
 
 /** Gives a function that turns each payload in turn into the entry's next bytes. */
 export function createFramer(bytes: Bytes, header: Header): (payload: Payload) => Uint8Array {

@@ -3,9 +3,9 @@ import type { Bytes } from './bytes';
 import { PAYLOAD, type Payload } from './codec';
 import {
   CHECKSUM_BYTES,
-  checksumOf,
   FRAME_HEAD_BYTES,
   HEADER_BYTES,
+  isIntact,
   payloadLengthAt,
   readHeader,
   type Details,
@@ -81,8 +81,8 @@ export class EntryReader {
     const end = start + (head ? payloadLengthAt(head, lead) : 0);
     const held = head && (await reader.peek(end + CHECKSUM_BYTES));
     if (!held) throw damaged('it is cut short');
-    if (checksumOf(bytes, reader.take(end)) !== bytes.toText(held.subarray(end, end + CHECKSUM_BYTES), 'hex'))
-      throw damaged('a checksum is wrong');
+    if (!isIntact(bytes, held, end)) throw damaged('a checksum is wrong');
+    reader.take(end);
     this.lead = CHECKSUM_BYTES;
     return { type: held[lead]!, bytes: held.subarray(start, end) };
   }

@@ -1,13 +1,15 @@
 import { ignore, isFailure, messageOf } from '../faults/errors';
 import { within } from '../faults/within';
 import type { Settings } from '../settings';
-import { discard } from '../stores/bodies';
+import { discard, isWhole } from '../stores/bodies';
 import { JointReads, readOne } from '../stores/joint-reads';
 import type { Body } from '../stores/store';
 import type { ChunkSource } from '../streams/chunk-source';
+import type { Payload } from './codec';
 import { endOf, type Age, type Dependencies } from './entry-format';
 import { damaged, EntryReader } from './entry-reader';
 import type { Location } from './location';
+import { readWholeValue } from './whole-value';
 
 /** An entry from further in the future than clocks differ was made before one was set back, and has no known age. */
 const MAX_SKEW = 60_000;
@@ -54,18 +56,19 @@ export class Reading {
   }
 
   async read({ key, digest }: Location): Promise<Found | undefined> {
-    const { host, storeTimeout, encoding } = this.settings;
+    const { host, storeTimeout, follows } = this.settings;
     const knownAt = Date.now();
     const body = await this.get(key);
     if (!body) return;
+    const whole = !follows && isWhole(body) && readWholeValue(host.bytes, host.bytes.view(body), digest);
+    if (whole) return this.#valueOf(whole.header, whole.payload, knownAt);
+
     const entry = await EntryReader.open(host.bytes, body, storeTimeout, digest);
-    const { dependencies, shape } = entry.header;
-    if (dependencies?.follows !== this.settings.follows) return void entry.close();
-    const freshUntil = this.freshUntilOf(entry.header);
-    if (shape !== 'value') return { freshUntil, knownAt, dependencies, source: this.#sourceOf(entry, key) };
-    // Even the first value gets bytes of its own: its caller may change them, and a store may have lent them.
-    const decodeAgain = () => encoding.decode(entry.ahead[0]!);
-    return { freshUntil, knownAt, dependencies, value: unlessUndecodable(decodeAgain), decodeAgain };
+    const { header } = entry;
+    const { dependencies } = header;
+    if (dependencies?.follows !== follows) return void entry.close();
+    if (header.shape === 'value') return this.#valueOf(header, entry.ahead[0]!, knownAt);
+    return { freshUntil: this.freshUntilOf(header), knownAt, dependencies, source: this.#sourceOf(entry, key) };
   }
 
   /** The age of whichever call's entry is under a key. All of it is checked. */
@@ -86,6 +89,12 @@ export class Reading {
     const current = typeof maxAge === 'function' ? life : maxAge;
     const until = endOf({ createdAt, life: current, dependencies });
     return until < Infinity && createdAt > Date.now() + MAX_SKEW ? -Infinity : until;
+  }
+
+  #valueOf(age: Age, payload: Payload, knownAt: number): FoundValue {
+    const decodeAgain = () => this.settings.encoding.decode(payload);
+    const value = unlessUndecodable(decodeAgain);
+    return { freshUntil: this.freshUntilOf(age), knownAt, dependencies: age.dependencies, value, decodeAgain };
   }
 
   #sourceOf(entry: EntryReader, key: string): ChunkSource {

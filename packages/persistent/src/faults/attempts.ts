@@ -11,10 +11,8 @@ type Effort = 'usual' | 'insistent' | 'always';
 
 /** One run's requests to the store. None of them throws: a failure is reported, and the run goes on without. */
 export class Attempts {
-  /** Its requests go first, so that its lock is soon free again. */
-  isUrgent = false;
-  /** Whether a read has found the store out of reach. */
-  hasMissedRead = false;
+  #holdsLock = false;
+  #hasMissedRead = false;
   /** After a timeout, the run leaves out its requests until then. A long run may still store its result. */
   readonly #retryAt = { store: 0, lock: 0 };
   #hasMetDamage = false;
@@ -25,6 +23,16 @@ export class Attempts {
     private readonly args: Args,
     private readonly isControl: boolean,
   ) {}
+
+  /** Whether a read has found the store out of reach. */
+  get hasMissedRead(): boolean {
+    return this.#hasMissedRead;
+  }
+
+  /** While the run holds a lock, its requests go first, so that the lock is soon free again. */
+  noteLock(isHeld: boolean): void {
+    this.#holdsLock = isHeld;
+  }
 
   /** Gives `undefined` if the request fails or is left out. */
   async make<T>(kind: Kind, request: () => Promise<T>, effort: Effort = 'usual'): Promise<T | undefined> {
@@ -38,10 +46,10 @@ export class Attempts {
       const result =
         effort !== 'always' && this.#hasGivenUp(kind)
           ? undefined
-          : await this.settings.queues[kind].run(kind, whenItsTurn, this.isUrgent);
+          : await this.settings.queues[kind].run(kind, whenItsTurn, this.#holdsLock);
       if (isMade) breaker.succeed();
       else if (kind === 'read') {
-        this.hasMissedRead = true;
+        this.#hasMissedRead = true;
         this.#giveUp('store');
       }
       return result;
@@ -70,7 +78,7 @@ export class Attempts {
     if (!isStoresFault(error)) breaker.succeed();
     else {
       breaker.fail(isTimeout(error));
-      this.hasMissedRead ||= kind === 'read';
+      this.#hasMissedRead ||= kind === 'read';
     }
     if (isTimeout(error)) this.#giveUp(kind === 'lock' && this.settings.borrowsLocks ? 'lock' : 'store');
     this.report(error);

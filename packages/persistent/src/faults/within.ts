@@ -41,22 +41,23 @@ export function within<T>(ms: number, what: string, work: Promise<T>, undo?: (la
   });
 }
 
-/** For the user's `timeout`, which a blocked event loop does not stretch. It may have more `timeLeft` when it is up. */
+/** Calls `onTimeout` after `ms`, unless the returned function is called first. */
+export type StartTimer = (ms: number, onTimeout: () => void) => () => void;
+
+/** For the user's `timeout`, which a blocked event loop does not stretch. */
 export function withinTimeout<T>(
   ms: number,
   what: string,
   work: Promise<T>,
   onTimeout: () => void,
-  timeLeft = () => 0,
+  startTimer: StartTimer = startTimeout,
 ): Promise<T> {
   return new Promise((resolve, reject) => {
-    let stop = startTimeout(ms, function onTime() {
-      const left = timeLeft();
-      if (left > 0) return void (stop = startTimeout(Math.min(left, ms), onTime));
+    const stop = startTimer(ms, () => {
       reject(timeoutError(what, ms));
       onTimeout();
     });
-    work.finally(() => stop()).then(resolve, reject);
+    work.finally(stop).then(resolve, reject);
   });
 }
 

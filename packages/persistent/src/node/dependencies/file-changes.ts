@@ -1,5 +1,4 @@
-import { announce, type Audience, type Origin } from '@memokit/group';
-import type { FileState } from '../../dependencies/files';
+import { announce, type Audience, type FileState, type Origin } from '@memokit/group';
 
 const MOST_REMEMBERED = 50_000;
 

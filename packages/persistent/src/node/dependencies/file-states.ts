@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { createReadStream, statSync, type BigIntStats } from 'node:fs';
 import { readdir, stat } from 'node:fs/promises';
-import type { FileState } from '../../dependencies/files';
+import type { FileState } from '@memokit/group';
 import { codeOf } from '../../faults/errors';
 import { StoreQueue } from '../../faults/queue';
 import { hexOf } from '../hash';

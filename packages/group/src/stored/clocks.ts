@@ -1,5 +1,6 @@
 import { shared, type Clock } from '@memokit/core';
-import { context, createNode, currentFrame, expireAt, link, type Frame, type Node } from '@memokit/group';
+import { context, currentFrame, type Frame } from '../context';
+import { createNode, expireAt, link, type Node } from '../graph';
 
 const clockFor = (now: () => number): Clock => ({ now, quickNow: now });
 

@@ -1,0 +1,74 @@
+import type { AnyFunction, Clock } from '@memokit/core';
+import { startTimeout } from './timeout';
+
+const FIRST_PATIENCE = 10_000;
+
+/**
+ * How long a background refresh without a `timeout` keeps others of its key from starting. It may be only slow, so it
+ * goes on, and each that is pending beside it doubles the time.
+ */
+export const patienceBeside = (pendingRuns: number): number => FIRST_PATIENCE * 2 ** pendingRuns;
+
+/**
+ * How long a run of `memoizeAsync` or `persist` may take, and how it ends. Some hosts drop a run, with its timers, when
+ * its caller's request has ended. So each limit is also a time on the stopwatch, which a later call can look at.
+ */
+export class RunLifetime {
+  readonly #stopwatch: Clock;
+  /** A run is `dropped` if workerd has ended it, along with the request that began it. */
+  #state: 'pending' | 'ended' | 'dropped' = 'pending';
+  #overdueAt = Infinity;
+  #timesOutAt = Infinity;
+  #stopTimer: (() => void) | undefined;
+  #releaseHost: (() => void) | undefined;
+
+  constructor(stopwatch: Clock) {
+    this.#stopwatch = stopwatch;
+  }
+
+  get hasEnded(): boolean {
+    return this.#state !== 'pending';
+  }
+
+  get isDropped(): boolean {
+    return this.#state === 'dropped';
+  }
+
+  /** Whether it has taken so long in the background that another run should start beside it. */
+  get isOverdue(): boolean {
+    return this.#isPast(this.#overdueAt);
+  }
+
+  /** Whether it is past its timeout, even if the timer has not fired. */
+  get isTimedOut(): boolean {
+    return this.#isPast(this.#timesOutAt);
+  }
+
+  /** It will be overdue in `ms`. */
+  setOverdue(ms: number): void {
+    this.#overdueAt = this.#stopwatch.quickNow() + ms;
+  }
+
+  /** Calls `onTimeout` in `ms`, unless the run ends before. It replaces an earlier timeout, which `Infinity` lifts. */
+  setTimeout(ms: number, onTimeout: () => void): void {
+    this.#stopTimer?.();
+    this.#timesOutAt = this.#stopwatch.quickNow() + ms;
+    this.#stopTimer = startTimeout(ms, onTimeout);
+  }
+
+  /** Hands `waitUntil` a promise that resolves when the run ends. Throws what `waitUntil` throws. */
+  keepAlive(waitUntil: AnyFunction): void {
+    waitUntil(new Promise<void>((resolve) => (this.#releaseHost = resolve)));
+  }
+
+  /** From here on no other outcome counts. */
+  end(state: 'ended' | 'dropped'): void {
+    this.#state = state;
+    this.#releaseHost?.();
+    this.#stopTimer?.();
+  }
+
+  #isPast(time: number): boolean {
+    return time !== Infinity && this.#stopwatch.now() >= time;
+  }
+}

@@ -1,0 +1,150 @@
+import { CLEAN, DIRTY, invalidate, isNode, originOf, suspect, type Link, type Node } from '../graph';
+import type { Deadline } from '../deadlines';
+import { twinsOf, type TagScope } from '../scope';
+import { isTag } from '../tags';
+import { clocks } from './clocks';
+import { isFile, type FileSource } from './files';
+
+export type FileRead = Pick<FileSource, 'path' | 'state'>;
+
+/** A read of a tag or a file, by the recorded run or by a result that it has used. */
+export class Read<T> {
+  readonly #link: Link;
+  /** The start of the run that made the read. */
+  readonly startedAt: number;
+
+  constructor(
+    link: Link,
+    readonly of: T,
+  ) {
+    this.#link = link;
+    this.startedAt = link.reader.startedAt;
+  }
+
+  /** Whether this process knows of a change since the read. */
+  get isChanged(): boolean {
+    return this.#link.isChanged;
+  }
+
+  /** For a tag: the generation in the store with this id under which the reader is known to be right. */
+  generationIn(storeId: string): string | undefined {
+    const { generation } = this.#link;
+    return generation?.startsWith(storeId) ? generation.slice(storeId.length) : undefined;
+  }
+
+  confirm(storeId: string, generation: string): void {
+    this.#link.generation = storeId + generation;
+  }
+
+  /** Has the reader computed again when it is next needed. */
+  outdate(): void {
+    this.#link.isChanged = true;
+    suspect(this.#link.reader);
+  }
+}
+
+/**
+ * All that a run has read, through any number of calls. Each call is noted when it is complete: by the end of a long
+ * run, the results in memory that it read may have expired and forgotten their sources.
+ */
+export class Reads {
+  readonly #tags = new Map<Link, Read<string>>();
+  readonly #files = new Map<Link, Read<FileRead>>();
+  #hasOutdatedResult = false;
+  #obstacle: string | undefined;
+  /** By node, the run of it that was noted. */
+  readonly #results = new Map<Node, number>();
+  /** Each as a wall time. */
+  readonly #deadlines = new Map<Deadline, number>();
+
+  constructor(private readonly scope: TagScope) {}
+
+  /** For the `Recorder` alone. */
+  add(first: Link): void {
+    const stack = [first];
+    const pending = new Set<Node>();
+    for (let read; (read = stack.pop());) {
+      const { source } = read;
+      if (isTag(source)) {
+        const isOwn = this.scope.tags.owns(source) || twinsOf(this.scope).some(({ tags }) => tags.owns(source));
+        if (!isOwn) this.#obstacle = 'a tag of another group, which this store does not hear of';
+        this.#tags.set(read, new Read(read, source.name));
+      } else if (isFile(source)) this.#files.set(read, new Read(read, source));
+      else if (!isNode(source)) this.#obstacle = 'an input, which lives in one process';
+      else if (this.#results.get(source) !== source.startedAt && !pending.has(source)) {
+        if (source.activity === 'idle') this.#results.set(source, source.startedAt);
+        else pending.add(source);
+        this.#hasOutdatedResult ||= source.state === DIRTY || source.links.some(({ isChanged }) => isChanged);
+        this.#noteDeadlines(source);
+        for (const inner of source.links) stack.push(inner);
+      }
+    }
+  }
+
+  get tags(): Read<string>[] {
+    return Array.from(this.#tags.values());
+  }
+
+  get files(): Read<FileRead>[] {
+    return Array.from(this.#files.values());
+  }
+
+  /** Whether a result was out of date already when it was read. */
+  get hasOutdatedResult(): boolean {
+    return this.#hasOutdatedResult;
+  }
+
+  /** Something that was read and that no store can follow, in words. */
+  get obstacle(): string | undefined {
+    return this.#obstacle;
+  }
+
+  get tagNames(): string[] {
+    return Array.from(new Set(this.tags.map(({ of }) => of)));
+  }
+
+  /** Each tag and file counts once. */
+  get size(): number {
+    return this.tagNames.length + new Set(this.files.map(({ of }) => of.path)).size;
+  }
+
+  /** Outdates each result that was used and whose start `isSuspect`. Tells whether there was one. */
+  outdateResults(isSuspect: (startedAt: number) => boolean): boolean {
+    const suspects = Array.from(this.#results).filter(([, startedAt]) => isSuspect(startedAt));
+    for (const [node, startedAt] of suspects) if (node.startedAt === startedAt) invalidate(node);
+    return suspects.length > 0;
+  }
+
+  /** The wall time at which the first of the results that were read expires. */
+  expiresAt(): number {
+    // A cache gives a promise its deadline only after the run has ended.
+    for (const node of this.#results.keys()) this.#noteDeadlines(node);
+    let first = Infinity;
+    for (const time of this.#deadlines.values()) first = Math.min(first, time);
+    return first;
+  }
+
+  #noteDeadlines(node: Node): void {
+    const { expiry, recheck } = clocks();
+    for (const deadline of node.ownDeadlines ?? []) {
+      const { clock, at, life } = deadline;
+      if (clock === recheck || this.#deadlines.has(deadline)) continue;
+      const left = at - clock.now();
+      const hasSlid = left <= 0 && originOf(node).updater?.deref()?.isLive(node);
+      this.#deadlines.set(deadline, clock === expiry ? at : Date.now() + (hasSlid ? life : left));
+    }
+  }
+}
+
+/** Whether this process knows of a change to something that a node has read. */
+export function hasChanged(root: Node): boolean {
+  const suspects = new Set([root]);
+  for (const node of suspects) {
+    if (node.state === DIRTY) return true;
+    for (const { source, isChanged } of node.links) {
+      if (isChanged) return true;
+      if (isNode(source) && source.state !== CLEAN) suspects.add(source);
+    }
+  }
+  return false;
+}

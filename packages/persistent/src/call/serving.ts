@@ -1,0 +1,35 @@
+// Answers from the store.
+import type { Found } from '../entry/reading';
+import { storedAnswer, type Answer } from './answer';
+import type { Environment } from './environment';
+import type { PersistedRun } from './persisted-run';
+
+/** The run's entry, whatever its age. None if it is missing or damaged, a dependency has changed, or the store fails. */
+export function readEntry({ reading }: Environment, run: PersistedRun): Promise<Found | undefined> {
+  const { trace } = run;
+  trace?.restart();
+  const read = run.attempts.make('read', () => reading.read(run.located));
+  if (!trace) return read;
+  return read.then(async (found) => (found && (await trace.accept(found)) ? found : void found?.source?.cancel()));
+}
+
+export function serve({ settings, memory }: Environment, run: PersistedRun, found: Found): Answer {
+  if (!found.source) memory?.remember(run, found);
+  return storedAnswer(found, settings.host.streams);
+}
+
+/** Serves the expired entry in place of an error, or else throws the error. */
+export async function standInFor(env: Environment, run: PersistedRun, error: unknown): Promise<Answer> {
+  const { freshness } = env.settings;
+  // Read again, as the entry may have been invalidated meanwhile.
+  run.beginReading();
+  const old = await readEntry(env, run);
+  if (old && freshness.mayStandIn(old.freshUntil, Date.now())) {
+    freshness.report(error, run.located.args);
+    return { ...serve(env, run, old), failure: { error } };
+  }
+  old?.source?.cancel();
+  // What the failed run had read is forgotten, so nothing may be kept that rests on its error.
+  run.trace?.expireAt(-Infinity);
+  throw error;
+}

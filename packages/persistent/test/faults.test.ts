@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { Readable } from 'node:stream';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { initMemoize } from '@memokit/persistent';
 import { contentOf, lockingStore, make, mapStore } from './setting';
+import { settle, stopClocks } from './time';
 
 const never = () => new Promise(() => {});
 
@@ -25,7 +25,7 @@ test('a write that has timed out leaves no lock', async () => {
   const f = make(() => 1, { storeTimeout: 80 }, hangingStore());
   f.store.hanging.add('set');
   await f();
-  await sleep(10);
+  await settle();
   expect(f.store.held.size).toBe(0);
 });
 
@@ -37,7 +37,10 @@ test('under staleIfError, those who wait for a failing run do not each run it ag
   });
   await f();
   const calls = [];
-  for (let i = 0; i < 5; i++) calls.push(f(), await sleep(5, 'old'));
+  for (let i = 0; i < 5; i++) {
+    calls.push(f());
+    await settle();
+  }
   fail(new Error('down'));
   expect([new Set(await Promise.all(calls)), f.runs()]).toEqual([new Set(['old']), 2]);
 });
@@ -46,7 +49,7 @@ test('a slow refresh leaves the entry of a later one', async () => {
   let finish;
   const f = make(() => (f.runs() === 1 ? new Promise((resolve) => (finish = resolve)) : 'later'), {}, lockingStore());
   const slow = f.refresh();
-  await sleep(10);
+  await settle();
   await f.refresh();
   finish('earlier');
   await slow;
@@ -129,6 +132,7 @@ test.each([
 });
 
 test('staleIfError covers a generator that fails before its first item', async () => {
+  const pass = stopClocks();
   const f = make(
     async function* () {
       if (f.runs() === 2) throw new Error('down');
@@ -137,7 +141,9 @@ test('staleIfError covers a generator that fails before its first item', async (
     { maxAge: 0, staleIfError: 60_000 },
   );
   const read = async () => (await contentOf(await f())).join();
-  expect([await read(), await read(), await sleep(120).then(read)]).toEqual(['1,0', '1,0', '3,0']);
+  expect([await read(), await read()]).toEqual(['1,0', '1,0']);
+  pass(120);
+  expect(await read()).toBe('3,0');
 });
 
 test('a caller who is too late for a stream does not wait for its slow reader', async () => {

@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
 import { memoizeAsync } from '@memokit/async';
 import { lruCache, ttlCache } from '@memokit/caches';
@@ -6,6 +5,7 @@ import { createGroup } from '@memokit/group';
 import { memoize } from '@memokit/presets';
 import { deferred, flush, manual, until } from '../../../test/support/async';
 import { contentOf, lockingStore, openGroup } from './setting';
+import { settle, stopClocks } from './time';
 
 beforeEach(() => jest.spyOn(process, 'emitWarning').mockImplementation(() => {}));
 
@@ -51,12 +51,13 @@ describe('a stored result', () => {
     ['persisted', ({ persist }, fn) => persist('inner', fn, { maxAge: 150 })],
     ['in memory', ({ group }, fn) => memoizeAsync(fn, { group, maxAge: 150 })],
   ])('lives no longer than one that is %s', async (_, member) => {
+    const pass = stopClocks();
     const site = openGroup();
     let runs = 0;
     const inner = member(site, async () => ++runs);
     const outer = site.persist('outer', () => inner());
     expect([await outer(), await outer.has()]).toEqual([1, true]);
-    await sleep(170);
+    pass(170);
     expect(await outer()).toBe(2);
   });
 
@@ -87,10 +88,11 @@ describe('a stored result', () => {
   });
 
   test('is kept though results in memory that it read were asked again during its long run', async () => {
+    const pass = stopClocks();
     const { group, persist } = openGroup(undefined, { memoryMaxAge: 20 });
     const stored = persist('stored', () => group.dependsOn('t'));
     const held = memoizeAsync(() => stored(), { group });
-    const long = persist('long', async () => [await held(), await sleep(50), await held()]);
+    const long = persist('long', async () => [await held(), pass(50), await held()]);
     await long();
     expect(await long.has()).toBe(true);
     await group.invalidateTag('t');
@@ -187,7 +189,7 @@ describe('a result is not stored, and that is reported,', () => {
     const { group, persist, errors } = openGroup();
     const vat = group.input(1);
     const price = memoize(() => vat.get(), { group });
-    const page = persist('page', async () => (await sleep(1), price()));
+    const page = persist('page', async () => (await settle(), price()));
     await page();
     vat.set(2);
     expect([await page(), await page.has()]).toEqual([2, false]);
@@ -211,7 +213,7 @@ describe('a result is not stored, and that is reported,', () => {
   test('if it is a stream with a new dependency after its first chunk', async () => {
     const { group, persist, errors } = openGroup();
     const f = persist('f', async function* (isLate) {
-      await sleep(1);
+      await settle();
       group.dependsOn('early');
       yield 1;
       if (isLate) group.dependsOn('late');
@@ -224,14 +226,14 @@ describe('a result is not stored, and that is reported,', () => {
 
   test('or if a call that it was waiting for has one; but a tag that is read again is not new', async () => {
     const { group, persist, errors } = openGroup();
-    const inner = persist('inner', async (tag) => (await sleep(30), group.dependsOn(tag)));
+    const inner = persist('inner', async (tag) => (await settle(), group.dependsOn(tag)));
     const late = persist('late', async function* () {
       const pending = inner('t');
       yield 'head';
       yield await pending;
     });
     const rows = persist('rows', async function* () {
-      for (let i = 0; i < 3; i++) yield (group.dependsOn('t'), await sleep(2));
+      for (let i = 0; i < 3; i++) yield (group.dependsOn('t'), await settle());
     });
     await Promise.all([late(), rows(1), rows(2)].map(async (stream) => contentOf(await stream)));
     expect([await late.has(), await rows.has(1), await rows.has(2), errors.length]).toEqual([false, true, true, 1]);
@@ -239,6 +241,7 @@ describe('a result is not stored, and that is reported,', () => {
 });
 
 test("a member in memory sees this process's change at once, and another's within memoryMaxAge", async () => {
+  const pass = stopClocks();
   const { group, persist, store } = openGroup(undefined, { memoryMaxAge: 150 });
   let [value, runs] = [1, 0];
   const stored = persist('stored', () => (group.dependsOn('t'), value));
@@ -249,7 +252,7 @@ test("a member in memory sees this process's change at once, and another's withi
   expect(await held()).toBe(2);
   value = 3;
   await openGroup(store).group.invalidateTag('t');
-  await sleep(170);
+  pass(170);
   expect(await held()).toBe(3);
 });
 
@@ -284,18 +287,32 @@ test('a call does not wait for a run that is known to be out of date', async () 
 });
 
 test('a call does not take the result of a run that has read one which has expired since', async () => {
+  const pass = stopClocks();
   const { persist } = openGroup();
   let value = 0;
   const inner = persist('inner', () => ++value, { maxAge: 20 });
-  const outer = persist('outer', async () => sleep(120, await inner()));
-  expect(await Promise.all([outer(), sleep(70).then(() => outer())])).toEqual([1, 2]);
+  const gate = deferred();
+  const outer = persist('outer', () => inner().finally(() => gate.promise));
+  const first = outer();
+  await settle();
+  pass(70);
+  const second = outer();
+  await settle();
+  gate.resolve();
+  expect([await first, await second]).toEqual([1, 2]);
 });
 
 test('a call joins a run that is not out of date', async () => {
   const { group, persist, takeRuns } = openGroup();
-  const inner = persist('inner', () => (group.dependsOn('t'), sleep(40, 1)));
+  const gate = deferred();
+  const inner = persist('inner', () => (group.dependsOn('t'), gate.promise));
   const outer = persist('outer', () => inner());
-  await Promise.all([inner(), sleep(10).then(() => outer())]);
+  const first = inner();
+  await settle();
+  const second = outer();
+  await settle();
+  gate.resolve(1);
+  await Promise.all([first, second]);
   expect([takeRuns(), await outer.has()]).toEqual([['inner', 'outer'], true]);
   await group.invalidateTag('t');
   expect(await outer.has()).toBe(false);
@@ -307,7 +324,7 @@ test('a cycle is an error that names its functions, also between two pending run
   const ping = persist('ping', async (n) => (await both.promise, pong(n)));
   const pong = persist('pong', async (n) => (await both.promise, ping(n)));
   const pending = Promise.allSettled([ping(1), pong(1)]);
-  await sleep(20);
+  await settle();
   both.resolve();
   for (const { reason } of await pending) expect(reason.message).toMatch(/ping.*pong|pong.*ping/);
   await expect(ping(2)).rejects.toThrow('ping → pong → ping');

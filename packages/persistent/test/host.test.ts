@@ -54,13 +54,14 @@ describe('on a host without Node', () => {
 
   test('an entry has the same key and bytes as on Node', async () => {
     const [here, there] = [mapStore(), mapStore()];
-    const fn = () => new Map([['é', new Uint16Array([1, 2])]]);
+    const fn = jest.fn(() => new Map([['é', new Uint16Array([1, 2])]]));
     await initMemoize(here, APP)(fn, 'F')('ü');
     await openPage().init(there, APP)(fn, 'F')('ü');
     const [[key, bytes]] = there.entries;
     const withoutTime = (entry) => [...entry.subarray(0, 6), ...entry.subarray(14, -16)];
     expect(withoutTime(bytes)).toEqual(withoutTime(here.entries.get(key)));
-    expect(await initMemoize(there, APP)(() => 'a miss', 'F')('ü')).toEqual(fn());
+    const hit = await initMemoize(there, APP)(fn, 'F')('ü');
+    expect([hit, fn.mock.calls.length]).toEqual([fn.mock.results[0].value, 2]);
   });
 
   test('a Buffer comes back as a Uint8Array, and a Node stream as a web stream', async () => {

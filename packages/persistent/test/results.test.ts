@@ -2,11 +2,11 @@ import { createServer, get } from 'node:http';
 import { once } from 'node:events';
 import { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { lruCache } from '@memokit/caches';
 import { until } from '../../../test/support/async';
 import { chunksOf } from '../../../test/support/streams';
 import { lockingStore, make } from './setting';
+import { settle, stopClocks } from './time';
 
 const reportOf = async (value, options?) => {
   const errors = [];
@@ -38,7 +38,7 @@ describe('a value', () => {
     let running = 0;
     const f = make(async () => {
       most = Math.max(most, ++running);
-      await sleep(5);
+      await settle();
       running--;
       return new (class Cursor {})();
     });
@@ -133,9 +133,10 @@ describe('an async iterable', () => {
   });
 
   test('that nobody read is not given out past its maxAge', async () => {
+    const pass = stopClocks();
     const f = make(() => Readable.from([f.runs()]), { maxAge: 20, lockWait: 5000 }, lockingStore());
     const unread = await f();
-    await sleep(40);
+    pass(40);
     expect([await chunksOf(await f()), await chunksOf(unread), f.errors]).toEqual([[2], [1], []]);
   });
 

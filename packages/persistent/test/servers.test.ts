@@ -1,9 +1,10 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
 import { batched } from '@memokit/async';
 import { lruCache } from '@memokit/caches';
 import { initMemoize } from '@memokit/persistent';
 import { manual, outcomeOf, until } from '../../../test/support/async';
 import { lockingStore, make, openGroup } from './setting';
+import { settle, stopClocks } from './time';
 
 beforeEach(() => jest.spyOn(process, 'emitWarning').mockImplementation(() => {}));
 afterEach(() => jest.restoreAllMocks());
@@ -79,15 +80,10 @@ test('a store with getMany gets the reads of one moment in few requests, or sing
 });
 
 describe('work in the background', () => {
-  function later(ms) {
-    const now = performance.now.bind(performance);
-    jest.spyOn(performance, 'now').mockImplementation(() => now() + ms);
-  }
-
   test('is handed to waitUntil before its caller hears, and is stored when that resolves', async () => {
     const work = [];
     const options = { maxAge: (n) => (n === 1 ? 0 : 60_000), staleWhileRevalidate: 60_000 };
-    const f = make(() => sleep(5, f.runs()), { ...options, waitUntil: (run) => work.push(run) }, unevenStore());
+    const f = make(() => settle().then(f.runs), { ...options, waitUntil: (run) => work.push(run) }, unevenStore());
     expect([await f(), await f(), work.length]).toEqual([1, 1, 2]);
     await Promise.all(work);
     expect([f.store.held.size, await f(), work.length]).toEqual([0, 2, 2]);
@@ -106,6 +102,7 @@ describe('work in the background', () => {
   });
 
   test('does not block its key for long if it never settles', async () => {
+    const pass = stopClocks();
     const { fn, runs } = manual();
     const f = make(
       () => (f.runs() === 2 ? fn() : f.runs()),
@@ -115,20 +112,20 @@ describe('work in the background', () => {
     await f();
     await f();
     await until(() => runs[0]);
-    await sleep(70);
-    later(10_000);
+    pass(10_000);
     expect(await f()).toBe(3);
     runs[0].resolve(2);
-    await sleep(10);
+    await settle();
     expect([await f(), f.errors]).toEqual([3, []]);
   });
 
   test('is not waited for past its timeout, though its timer has not fired', async () => {
+    const pass = stopClocks();
     const { fn, runs } = manual();
     const f = make(() => (f.runs() === 1 ? fn() : 'new'), { timeout: 60_000 }, lockingStore());
     const first = f();
     await until(() => runs[0]);
-    later(60_000);
+    pass(60_000);
     expect(await f()).toBe('new');
     runs[0].resolve('old');
     await first;
@@ -136,11 +133,12 @@ describe('work in the background', () => {
 });
 
 test('stats count hits by tier, runs, their time and the failures of the store', async () => {
+  const pass = stopClocks();
   let isDown = false;
   const store = lockingStore({ before: (name) => isDown && name === 'set' && Promise.reject(new Error('full')) });
-  const fn = (id) => sleep(20).then(() => id ?? Promise.reject(new Error('no id')));
+  const fn = (id) => settle().then(() => (pass(20), id) ?? Promise.reject(new Error('no id')));
   const f = make(fn, { memory: lruCache({ max: 1 }) }, store);
-  await Promise.all([f(1), f(1), sleep(5).then(() => f(1))]);
+  await Promise.all([f(1), f(1), setImmediate().then(() => f(1))]);
   for (const id of [1, 2, 1, undefined]) await outcomeOf(f(id));
   isDown = true;
   await f(3);
@@ -155,7 +153,7 @@ test('stats count hits by tier, runs, their time and the failures of the store',
     failures: 1,
     storeFailures: 1,
   });
-  expect(runTime).toBeGreaterThan(60);
+  expect(runTime).toBe(80);
 
   const stale = make(() => 1, { maxAge: 0, staleWhileRevalidate: 60_000 });
   await stale().then(() => stale());

@@ -1,8 +1,8 @@
 import { PassThrough, Readable } from 'node:stream';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { withCollector } from '../../../test/support/processes';
 import { bytesOf, chunksOf, digestOf } from '../../../test/support/streams';
 import { make, mapStore } from './setting';
+import { settle } from './time';
 
 const MIB = 2 ** 20;
 const webOf = (chunks) => Readable.toWeb(Readable.from(chunks));
@@ -42,7 +42,7 @@ describe('the source is held back by', () => {
     const source = endless();
     const stream = await make(() => source)();
     await stream[Symbol.asyncIterator]().next();
-    await sleep(50);
+    await settle();
     expect(source.given).toBeLessThan(MIB);
     stream.destroy();
   });
@@ -53,7 +53,7 @@ describe('the source is held back by', () => {
     const reading = (async () => {
       for await (const chunk of await f()) if (chunk && source.given > 8 * MIB) break;
     })();
-    await sleep(50);
+    await settle();
     expect(source.given).toBeLessThan(2 * MIB);
     await reading;
     expect(f.errors).toEqual([expect.objectContaining({ name: 'TimeoutError' })]);
@@ -85,7 +85,7 @@ test('one caller may leave; when all have, the source is destroyed and nothing i
   leaving.destroy();
   expect([await digestOf(staying), await f.has(1)]).toEqual([await digestOf(bytesOf(MIB)), true]);
   for await (const chunk of await f(2)) if (chunk) break;
-  await sleep(10);
+  await settle();
   expect([sources[1].destroyed, await f.has(2), f.errors]).toEqual([true, false, []]);
 });
 
@@ -94,8 +94,8 @@ test('a cancelled web stream is not stored as if it had ended', async () => {
   const f = make(() => new ReadableStream({ start: (controller) => controller.enqueue('first'), cancel }));
   const reader = (await f()).getReader();
   await reader.read();
-  await Promise.all([reader.read(), sleep(5).then(() => reader.cancel())]);
-  await sleep(10);
+  await Promise.all([reader.read(), settle().then(() => reader.cancel())]);
+  await settle();
   expect([cancel.mock.calls.length, await f.has()]).toEqual([1, false]);
 });
 
@@ -117,7 +117,8 @@ test.each([
   const source = new PassThrough();
   const f = make(() => source);
   const stream = await f();
-  await sleep(5, source.destroy(error));
+  source.destroy(error);
+  await settle();
   await expect(chunksOf(stream)).rejects.toThrow(message);
   expect(await f.has()).toBe(false);
 });
@@ -135,6 +136,6 @@ test('a delete in mid-stream, or a chunk that cannot be stored, leaves it whole 
 
 test('a stale stream is served while a new one is stored', async () => {
   const f = make(() => Readable.from([f.runs()]), { maxAge: 0, staleWhileRevalidate: 60_000 });
-  const next = async () => sleep(20, (await chunksOf(await f()))[0]);
+  const next = async () => (await f().then(chunksOf).finally(settle))[0];
   expect([await next(), await next(), await next()]).toEqual([1, 1, 2]);
 });

@@ -1,6 +1,6 @@
 import { temporaryFolder } from '../../../test/support/processes';
 import { describeWithPostgres, describeWithRedis, startCluster, startPostgres, startRedis } from './support/servers';
-import { race } from './support/stores';
+import { race } from '../../../test/support/stores/stores';
 
 const PRELUDE = `
   const { batched } = require('./dist/index.cjs');

@@ -1,7 +1,7 @@
 import { initMemoize } from '@memokit/persistent';
 import { temporaryFolder } from '../../../test/support/processes';
-import { storeSuite } from './support/store-suite';
-import { driver, openStore } from './support/stores';
+import { storeSuite } from '../../../test/support/stores/store-suite';
+import { driver, openStore } from '../../../test/support/stores/stores';
 
 describe.each([
   ['abstract-blob-store', { lists: false, isShared: false }],

@@ -2,8 +2,8 @@ import { Readable } from 'node:stream';
 import { driveStore } from '@memokit/stores';
 import { chunksOf } from '../../../test/support/streams';
 import { startCloud } from './support/servers';
-import { storeSuite } from './support/store-suite';
-import { openStore } from './support/stores';
+import { storeSuite } from '../../../test/support/stores/store-suite';
+import { openStore } from '../../../test/support/stores/stores';
 
 let cloud;
 const specOf = (folderId = 'folder') => ({ kind: 'drive', port: cloud.port, folderId });

@@ -1,8 +1,8 @@
 import { gcsStore } from '@memokit/stores';
 import { chunksOf } from '../../../test/support/streams';
 import { startCloud } from './support/servers';
-import { storeSuite } from './support/store-suite';
-import { openStore } from './support/stores';
+import { storeSuite } from '../../../test/support/stores/store-suite';
+import { openStore } from '../../../test/support/stores/stores';
 
 let cloud;
 const specOf = (more?) => ({ kind: 'gcs', port: cloud.port, options: { prefix: 'my cache/' }, ...more });

@@ -3,8 +3,8 @@ import { initMemoize } from '@memokit/persistent';
 import { keyvStore } from '@memokit/stores';
 import { chunksOf } from '../../../test/support/streams';
 import { describeWithPostgres, describeWithRedis, startPostgres, startRedis } from './support/servers';
-import { storeSuite } from './support/store-suite';
-import { closeStores, driver, openStore } from './support/stores';
+import { storeSuite } from '../../../test/support/stores/store-suite';
+import { closeStores, driver, openStore } from '../../../test/support/stores/stores';
 
 const { Keyv } = driver('keyv');
 

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { fileStore, initMemoize } from '@memokit/persistent';
 import { temporaryFolder } from '../../../test/support/processes';
-import { driver } from './support/stores';
+import { driver } from '../../../test/support/stores/stores';
 
 const initLegacy = driver('persistent-memoize').default;
 const anew = () => 'computed';

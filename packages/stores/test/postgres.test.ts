@@ -1,11 +1,11 @@
 import { postgresStore } from '@memokit/stores';
 import { chunksOf } from '../../../test/support/streams';
-import { lockSuite, outageSuite } from './support/lock-suite';
+import { lockSuite, outageSuite } from '../../../test/support/stores/lock-suite';
 import { sampleOf } from './support/server-clients';
 import { serverSuite } from './support/server-suite';
 import { describeWithPostgres, startPostgres, until } from './support/servers';
-import { storeSuite } from './support/store-suite';
-import { closeStores, openStore } from './support/stores';
+import { storeSuite } from '../../../test/support/stores/store-suite';
+import { closeStores, openStore } from '../../../test/support/stores/stores';
 
 describeWithPostgres('PostgreSQL', () => {
   let server;

@@ -3,7 +3,7 @@ import { slotOf } from '../src/redis/slots';
 import { documentedAcl, REDIS_CLIENTS } from './support/server-clients';
 import { serverSuite } from './support/server-suite';
 import { describeWithRedis, startCluster, until } from './support/servers';
-import { closeStores, openStore, race } from './support/stores';
+import { closeStores, openStore, race } from '../../../test/support/stores/stores';
 
 const KEYS = Array.from({ length: 30 }, (_, i) => `spread/${i}`);
 

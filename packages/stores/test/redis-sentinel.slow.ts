@@ -2,7 +2,7 @@ import { redisStore } from '@memokit/stores';
 import { REDIS_CLIENTS } from './support/server-clients';
 import { serverSuite } from './support/server-suite';
 import { describeWithRedis, startSentinel, until } from './support/servers';
-import { closeStores, openStore } from './support/stores';
+import { closeStores, openStore } from '../../../test/support/stores/stores';
 
 describeWithRedis('Redis Sentinel', () => {
   let sentinel;

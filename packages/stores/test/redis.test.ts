@@ -4,7 +4,7 @@ import { documentedAcl } from './support/server-clients';
 import { redisSuite } from './support/redis-suite';
 import { describeWithRedis, startRedis } from './support/servers';
 import { serverSuite } from './support/server-suite';
-import { closeStores, openStore } from './support/stores';
+import { closeStores, openStore } from '../../../test/support/stores/stores';
 
 describeWithRedis('Redis', () => {
   let server;

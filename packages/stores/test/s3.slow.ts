@@ -1,8 +1,8 @@
 import { s3Store } from '@memokit/stores';
 import { bytesOf, chunksOf } from '../../../test/support/streams';
 import { describeWithRedis, startCloud, startRedis } from './support/servers';
-import { storeSuite } from './support/store-suite';
-import { closeStores, openStore, race } from './support/stores';
+import { storeSuite } from '../../../test/support/stores/store-suite';
+import { closeStores, openStore, race } from '../../../test/support/stores/stores';
 
 let cloud;
 const specOf = (more?) => ({ kind: 's3', port: cloud.port, prefix: 'my cache/', ...more });

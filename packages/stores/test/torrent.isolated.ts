@@ -4,8 +4,8 @@ import { networkInterfaces } from 'node:os';
 import { until } from '../../../test/support/async';
 import { temporaryFolder } from '../../../test/support/processes';
 import { bytesOf, digestOf } from '../../../test/support/streams';
-import { storeSuite } from './support/store-suite';
-import { closeStores, openStore } from './support/stores';
+import { storeSuite } from '../../../test/support/stores/store-suite';
+import { closeStores, openStore } from '../../../test/support/stores/stores';
 
 if (Object.keys(networkInterfaces()).join() !== 'lo') throw new Error('These tests run only where loopback is all');
 

@@ -3,7 +3,7 @@ const { readFileSync } = require('node:fs');
 const { createInterface } = require('node:readline');
 const { setTimeout: sleep } = require('node:timers/promises');
 const { createGroup } = require('../../../../dist/group.cjs');
-const { openStore } = require('./open-store.cjs');
+const { openStore } = require('../../../../test/support/stores/open-store.cjs');
 
 const [spec, database] = process.argv.slice(2);
 let group, f, runs;

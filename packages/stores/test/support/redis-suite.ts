@@ -1,5 +1,5 @@
-import { lockSuite, outageSuite } from './lock-suite';
-import { storeSuite } from './store-suite';
+import { lockSuite, outageSuite } from '../../../../test/support/stores/lock-suite';
+import { storeSuite } from '../../../../test/support/stores/store-suite';
 
 /** The suites of stores and locks, for one driver on one Redis server. */
 export function redisSuite(kind, serverOf) {

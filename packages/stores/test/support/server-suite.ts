@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { chunksOf } from '../../../../test/support/streams';
-import { closeStores, openStore } from './stores';
+import { closeStores, openStore } from '../../../../test/support/stores/stores';
 
 const newId = () => randomBytes(16).toString('hex');
 const hexOf = (bytes) => bytes && Buffer.from(bytes).toString('hex');

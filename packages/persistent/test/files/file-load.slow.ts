@@ -1,6 +1,6 @@
 import { readdirSync } from 'node:fs';
 import { collect, fileStore } from '@memokit/persistent';
-import { exec, temporaryFolder } from '../../../test/support/processes';
+import { exec, temporaryFolder } from '../../../../test/support/processes';
 
 /** The output of `body` in a process that may have 256 descriptors. */
 async function underLimit(folder, body) {

@@ -1,4 +1,4 @@
-// Opens a store of the built package from a plain description, in a test or in a process that it starts.
+// How `openStore` opens each kind of store that needs a driver.
 const { once } = require('node:events');
 const { join } = require('node:path');
 
@@ -14,9 +14,7 @@ const HOST = '127.0.0.1';
 const kit = (entry) => require(`../../../../dist/${entry}.cjs`);
 const quiet = (client) => client.on('error', () => {});
 
-const openers = {
-  file: ({ folder }) => ({ store: kit('persistent').fileStore(folder) }),
-  memory: () => ({ store: kit('persistent').memoryStore() }),
+exports.openers = {
   async 'node-redis'({ library = 'redis', topology = 'server', port, keyPrefix, settings, options }) {
     const redis = require(library);
     const socket = { host: HOST, port };
@@ -107,14 +105,6 @@ const openers = {
     store: require('content-addressable-blob-store')({ path: join(folder, 'blobs'), tmpdir: folder }),
     index: kit('persistent').fileStore(join(folder, 'index')),
   }),
-};
-
-/** Gives the store, its client, `close`, and `init(options)` for a `persist` on it. */
-exports.openStore = async (spec) => {
-  const opened = { close() {}, ...(await openers[spec.kind](spec)) };
-  const { store, index } = opened;
-  const init = (options) => kit('persistent').initMemoize(store, { name: 'app', version: '1', index, ...options });
-  return { ...opened, init };
 };
 
 exports.require = require;

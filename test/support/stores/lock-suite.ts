@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { stop } from '../../../../test/support/processes';
+import { stop } from '../processes';
 import { closeStores, openStore, race, startUser } from './stores';
 
 const giveOurs = () => 'ours';

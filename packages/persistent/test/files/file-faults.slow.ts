@@ -2,8 +2,8 @@ import { mkdirSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileStore, initMemoize } from '@memokit/persistent';
-import { exec, script, stop, temporaryFolder } from '../../../test/support/processes';
-import { startUser } from './support/stores';
+import { exec, script, stop, temporaryFolder } from '../../../../test/support/processes';
+import { startUser } from '../../../../test/support/stores/stores';
 
 let folder;
 beforeEach(() => (folder = join(temporaryFolder(), 'cache')));

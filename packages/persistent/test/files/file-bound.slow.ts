@@ -2,8 +2,8 @@ import { createHash } from 'node:crypto';
 import fs, { existsSync, lstatSync, mkdirSync, readdirSync, symlinkSync, utimesSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileStore, initMemoize } from '@memokit/persistent';
-import { deferred, until } from '../../../test/support/async';
-import { script, temporaryFolder } from '../../../test/support/processes';
+import { deferred, until } from '../../../../test/support/async';
+import { script, temporaryFolder } from '../../../../test/support/processes';
 
 const HOUR = 3_600_000;
 /** Above any system's highest. */

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { runInThisContext } from 'node:vm';
-import { start } from '../../../../test/support/processes';
+import { start } from '../processes';
 
 const OPENER = join(__dirname, 'open-store.cjs');
 

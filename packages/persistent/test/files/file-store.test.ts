@@ -2,12 +2,12 @@ import fs, { mkdirSync, readdirSync, rmSync, statSync, writeFileSync } from 'nod
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileStore, initMemoize } from '@memokit/persistent';
-import { until } from '../../../test/support/async';
-import { stop, temporaryFolder } from '../../../test/support/processes';
-import { bytesOf, digestOf } from '../../../test/support/streams';
-import { lockSuite } from './support/lock-suite';
-import { storeSuite } from './support/store-suite';
-import { startUser } from './support/stores';
+import { until } from '../../../../test/support/async';
+import { stop, temporaryFolder } from '../../../../test/support/processes';
+import { bytesOf, digestOf } from '../../../../test/support/streams';
+import { lockSuite } from '../../../../test/support/stores/lock-suite';
+import { storeSuite } from '../../../../test/support/stores/store-suite';
+import { startUser } from '../../../../test/support/stores/stores';
 
 const spec = { kind: 'file', folder: temporaryFolder() };
 describe('as a store', () => storeSuite(() => spec));

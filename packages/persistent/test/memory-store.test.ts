@@ -3,8 +3,8 @@ import { initMemoize, memoryStore } from '@memokit/persistent';
 import { deferred, flush, manual, until } from '../../../test/support/async';
 import { ROOT, withCollector } from '../../../test/support/processes';
 import { chunksOf } from '../../../test/support/streams';
-import { lockContract } from './support/lock-suite';
-import { storeSuite } from './support/store-suite';
+import { lockContract } from '../../../test/support/stores/lock-suite';
+import { storeSuite } from '../../../test/support/stores/store-suite';
 
 describe('as a store', () => storeSuite(() => ({ kind: 'memory' }), { isShared: false }));
 describe('as a lock', () => lockContract(memoryStore));

@@ -1,8 +1,8 @@
 import fs, { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { collect, fileStore } from '@memokit/persistent';
-import { temporaryFolder } from '../../../test/support/processes';
-import { startUser } from './support/stores';
+import { temporaryFolder } from '../../../../test/support/processes';
+import { startUser } from '../../../../test/support/stores/stores';
 
 const HASH = 'a'.repeat(40);
 const KEY = `memokit/${HASH}`;

@@ -1,8 +1,8 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { deferred } from '../../../../test/support/async';
-import { bytesOf, chunksOf, digestOf } from '../../../../test/support/streams';
+import { deferred } from '../async';
+import { bytesOf, chunksOf, digestOf } from '../streams';
 import { closeStores, openStore, startUser } from './stores';
 
 const MIB = 2 ** 20;

@@ -1,0 +1,22 @@
+// Opens a store of the built package from a plain description, in a test or in a process that it starts.
+const kit = () => require('../../../dist/persistent.cjs');
+
+const builtIn = {
+  file: ({ folder }) => ({ store: kit().fileStore(folder) }),
+  memory: () => ({ store: kit().memoryStore() }),
+};
+
+/** Loaded on first use, so that the tests of the built-in stores need only the root's install. */
+const withDrivers = () => require('../../../packages/stores/test/support/openers.cjs');
+
+/** Gives the store, its client, `close`, and `init(options)` for a `persist` on it. */
+exports.openStore = async (spec) => {
+  const open = builtIn[spec.kind] ?? withDrivers().openers[spec.kind];
+  const opened = { close() {}, ...(await open(spec)) };
+  const { store, index } = opened;
+  const init = (options) => kit().initMemoize(store, { name: 'app', version: '1', index, ...options });
+  return { ...opened, init };
+};
+
+/** A package that is installed in packages/stores. */
+exports.require = (name) => withDrivers().require(name);

@@ -10,7 +10,7 @@ const PROCESS_DIGITS = 8;
 let machine: string | undefined;
 
 /** Where a process id means the same as here. Containers may share a host name, and never a namespace of ids. */
-function thisMachine(): string {
+export function thisMachine(): string {
   if (machine) return machine;
   let place = hostname();
   try {

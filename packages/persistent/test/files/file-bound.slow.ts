@@ -169,3 +169,50 @@ test('a scan that fails is no failure of the call', async () => {
   const f = persist(() => 1, 'unbounded');
   expect([await f(), await f.has(), errors]).toEqual([1, true, []]);
 });
+
+test('entries that are dated in the future go before new ones', async () => {
+  const old = [1, 2, 3].map((i) => plant(keyOf(i), entryOf(1000), -i * HOUR));
+  const fresh = [4, 5].map((i) => keyOf(i));
+  await withBound(3500, `for (const key of ${JSON.stringify(fresh)}) await store.set(key, Buffer.alloc(1000, 'MKIT'))`);
+  expect([...old, ...fresh].filter(has)).toEqual([old[2], ...fresh]);
+});
+
+describe('when clocks differ', () => {
+  /** Has the disk report both times of each open file as `ms` later, if `applies` to it. */
+  function shiftTimes(ms, applies = (_stats) => true) {
+    const { fstat, promises } = fs;
+    const { lstat } = promises;
+    const shift = (stats) =>
+      applies(stats) ? Object.assign(stats, { mtimeMs: stats.mtimeMs + ms, ctimeMs: stats.ctimeMs + ms }) : stats;
+    jest.spyOn(fs, 'fstat').mockImplementation((fd, done) => fstat(fd, (error, stats) => done(error, shift(stats))));
+    jest.spyOn(promises, 'lstat').mockImplementation((path) => lstat(path).then(shift));
+  }
+  const isOld = ({ size }) => size === 1000;
+
+  test.each([
+    ['the clock has been set back', isOld],
+    ["the disk's clock is ahead", undefined],
+  ])('the oldest entry goes first if %s', async (_, applies) => {
+    const old = [2, 1].map((i) => plant(keyOf(i), entryOf(1000), i * 10_000));
+    shiftTimes(HOUR, applies);
+    await fileStore(folder, { maxTotalBytes: 2500 }).set(keyOf('new'), entryOf(999));
+    await until(() => total() < 2500);
+    expect([...old, keyOf('new')].map(has)).toEqual([false, true, true]);
+  });
+
+  test("a write under way is spared if the disk's clock is behind", async () => {
+    const temporary = plant(`${keyOf(1)}.${DEAD_PID}-${'0'.repeat(16)}.tmp`, 'MKIT', 0);
+    shiftTimes(-2 * HOUR);
+    await fileStore(folder).sweep('memokit/app/1/f/', false);
+    expect(has(temporary)).toBe(true);
+  });
+});
+
+test("prune waits for another container's temporary file, and for longer while its lock is renewed", async () => {
+  const temporary = (id, ms) => plant(`${keyOf(id)}.${DEAD_PID}-${'0'.repeat(16)}.tmp`, 'MKIT', ms);
+  const kept = [temporary(1, 30_000), temporary(2, HOUR / 2)];
+  const gone = [temporary(3, 90_000), temporary(4, -2 * HOUR)];
+  plant(`${keyOf(2)}.lock/a.a.${Date.now() + HOUR}`, '');
+  await fileStore(folder).sweep('memokit/app/1/f/', false);
+  expect([...kept, ...gone].filter(has)).toEqual(kept);
+});

@@ -6,14 +6,21 @@ import { ignore } from '../../faults/errors';
 import { closeUnwritten, open, readAt, statOf } from './system-calls';
 import { MAGIC } from '../../entry/entry-format';
 import { eachOf } from '../../faults/each-of';
+import { timeOnDisk } from './disk-clock';
 import { itemsIn, removeIfEmpty, unlessMissing } from './files';
 import { isWorkFile, PATIENCE, removeIfLeftOver } from './leftovers';
 
 interface EntryFile {
   readonly path: string;
   readonly size: number;
+  /** The file's mtime, which a write or a read sets. */
   readonly usedAt: number;
+  /** The file's ctime. The disk sets it by its own clock, also when the file is copied or given another date. */
+  readonly changedAt: number;
 }
+
+/** Some disks round times up. */
+const CLOCK_SLACK = 2000;
 
 const sizeOf = (entries: EntryFile[]) => entries.reduce((sum, { size }) => sum + size, 0);
 
@@ -22,8 +29,8 @@ async function readEntryFile(path: string): Promise<EntryFile | undefined> {
   const fd = await open(path, constants.O_RDONLY | constants.O_NOFOLLOW);
   try {
     if ((await readAt(fd, 0, MAGIC.length)).toString('latin1') !== MAGIC) return;
-    const { size, mtimeMs } = await statOf(fd);
-    return { path, size, usedAt: mtimeMs };
+    const { size, mtimeMs, ctimeMs } = await statOf(fd);
+    return { path, size, usedAt: mtimeMs, changedAt: ctimeMs };
   } finally {
     closeUnwritten(fd);
   }
@@ -52,7 +59,8 @@ async function survey(top: string): Promise<EntryFile[]> {
     });
     if (!items.every(isWorkFile)) return;
     // A new folder is about to be used.
-    const isNew = items.length === 0 && Date.now() - (await fs.lstat(folder)).mtimeMs < PATIENCE.eviction.idle;
+    const isNew =
+      items.length === 0 && Math.abs(Date.now() - (await fs.lstat(folder)).mtimeMs) < PATIENCE.eviction.idle;
     if (!isNew) await removeEmptyFolders(folder, top);
   }
 
@@ -60,11 +68,20 @@ async function survey(top: string): Promise<EntryFile[]> {
   return entries;
 }
 
+/** A date in the future, as from a copy or a clock that was set back, must not put an entry ahead of all new ones. */
+function lastUseOf({ usedAt, changedAt }: EntryFile, now: number): number {
+  if (usedAt <= now + CLOCK_SLACK) return usedAt;
+  // The disk's clock moves in steps, so what was written just after the change may have the same time.
+  return changedAt <= now + CLOCK_SLACK ? changedAt - 1 : 0;
+}
+
 /** The entries that must go, the least recently used first. */
-function surplusOf(entries: EntryFile[], max: number, target: number): EntryFile[] {
+function surplusOf(entries: EntryFile[], max: number, target: number, now: number): EntryFile[] {
   // One that can never fit would push out all the others before its turn came.
   const oversized = entries.filter(({ size }) => size > max);
-  const newestFirst = entries.filter(({ size }) => size <= max).sort((a, b) => b.usedAt - a.usedAt);
+  const newestFirst = entries
+    .filter(({ size }) => size <= max)
+    .sort((a, b) => lastUseOf(b, now) - lastUseOf(a, now) || b.usedAt - a.usedAt);
   let room = Math.max(target, newestFirst[0]?.size ?? 0);
   return [...oversized, ...newestFirst.filter(({ size }) => (room -= size) < 0).reverse()];
 }
@@ -80,8 +97,10 @@ async function removeIfUnused({ path, usedAt }: EntryFile): Promise<boolean> {
 /** Brings the entries under `top` down to `target` bytes, or to a single one of up to `max`. Gives the bytes left. */
 export async function evict(top: string, max: number, target: number): Promise<number> {
   const entries = await survey(top);
+  // Writes are dated by the disk's clock, and reads by this machine's.
+  const now = Math.max(await timeOnDisk(top), Date.now());
   const removed: EntryFile[] = [];
-  await eachOf(surplusOf(entries, max, target), async (entry) => {
+  await eachOf(surplusOf(entries, max, target, now), async (entry) => {
     if (await removeIfUnused(entry).catch(ignore)) removed.push(entry);
   });
   for (const folder of new Set(removed.map(({ path }) => dirname(path)))) {

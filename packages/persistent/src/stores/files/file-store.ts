@@ -14,6 +14,7 @@ import { PATIENCE, removeIfLeftOver } from './leftovers';
 import { readBody } from './read-body';
 import { SizeBound } from './size-bound';
 import { parseTemporary } from './temporary';
+import { explainUnwritable } from './unwritable';
 import { writeBody, writeBodyIfLocked } from './write-body';
 
 /** A request holds one descriptor at most, and this many keep Node's four threads for files busy. */
@@ -48,6 +49,8 @@ export function fileStore(folder?: string | URL, options: FileStoreOptions = {})
 function storeIn(root: string, maxTotalBytes: number): Store {
   const inside = join(root, sep);
   const bound = maxTotalBytes < Infinity ? new SizeBound(join(root, 'memokit'), Math.floor(maxTotalBytes)) : undefined;
+  const explain = explainUnwritable(root);
+  const locks = fileLocks(pathOf);
 
   function pathOf(key: string): string {
     const path = join(root, key);
@@ -55,7 +58,7 @@ function storeIn(root: string, maxTotalBytes: number): Store {
   }
 
   async function set(key: string, body: Body): Promise<void> {
-    const size = await writeBody(pathOf(key), body);
+    const size = await writeBody(pathOf(key), body).catch(explain);
     await bound?.noteWrite(size);
   }
 
@@ -69,12 +72,12 @@ function storeIn(root: string, maxTotalBytes: number): Store {
     set,
     setStream: set,
     async setIfLocked(key, body, term) {
-      const size = await writeBodyIfLocked(pathOf(key), body, term);
+      const size = await writeBodyIfLocked(pathOf(key), body, term).catch(explain);
       if (size === undefined) return false;
       await bound?.noteWrite(size);
       return true;
     },
-    delete: async (key) => fs.unlink(pathOf(key)).catch(unlessMissing),
+    delete: async (key) => fs.unlink(pathOf(key)).catch(unlessMissing).catch(explain),
     async *list(prefix) {
       for (const name of await namesIn(pathOf(prefix))) {
         const stats = parseTemporary(name) ? undefined : await fs.lstat(pathOf(prefix + name)).catch(unlessMissing);
@@ -85,7 +88,11 @@ function storeIn(root: string, maxTotalBytes: number): Store {
       const path = pathOf(prefix);
       await eachOf(await itemsIn(path), (item) => removeIfLeftOver(path, item, all ? PATIENCE.clear : PATIENCE.prune));
     },
-    locks: fileLocks(pathOf),
+    locks: {
+      acquire: (key, claim, leaseMs) => locks.acquire(key, claim, leaseMs).catch(explain),
+      release: (key, owner) => locks.release(key, owner).catch(explain),
+      releaseAll: (prefix) => locks.releaseAll(prefix).catch(explain),
+    },
     concurrency: CONCURRENCY,
   };
   return atPlace(root, store);

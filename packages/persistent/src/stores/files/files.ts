@@ -3,7 +3,7 @@ import fs from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf } from '../../faults/errors';
-import { readdir, rename, rmdir } from './system-calls';
+import { mkdir, readdir, rename, rmdir } from './system-calls';
 
 const MAKE_TRIES = 5;
 const RENAME_TRIES = 7;
@@ -22,6 +22,14 @@ export const isDone = async (work: Promise<unknown>) => (await work.then(() => t
 
 export const namesIn = async (folder: string) => (await readdir(folder).catch(unlessMissing)) ?? [];
 
+/** Makes a folder and its parents. Node's recursive `mkdir` says ENOENT where the cause is a read-only disk. */
+async function makeFolder(folder: string): Promise<void> {
+  const make = () => mkdir(folder).catch(unless('EEXIST'));
+  if ((await isDone(make())) || dirname(folder) === folder) return;
+  await makeFolder(dirname(folder));
+  await make();
+}
+
 /** Makes something at `path`, and its folder if that is missing. An empty folder may be removed again at any time. */
 export async function makeAt<T>(path: string, make: () => Promise<T>): Promise<T> {
   for (let tries = 1; tries < MAKE_TRIES; tries++) {
@@ -29,7 +37,7 @@ export async function makeAt<T>(path: string, make: () => Promise<T>): Promise<T
       return await make();
     } catch (error) {
       unlessMissing(error);
-      await fs.mkdir(dirname(path), { recursive: true, mode: 0o700 }).catch(unlessMissing);
+      await makeFolder(dirname(path)).catch(unlessMissing);
     }
   }
   return make();

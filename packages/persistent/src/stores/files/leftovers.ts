@@ -3,16 +3,20 @@ import type { Dirent } from 'node:fs';
 import fs from 'node:fs/promises';
 import { join } from 'node:path';
 import { codeOf } from '../../faults/errors';
+import { timeOnDisk } from './disk-clock';
 import { removeTree, unlessMissing } from './files';
-import { isLockName, readLock, removeIfUnclaimed, removeLock } from './lock-folder';
-import { parseTemporary } from './temporary';
+import { isLockName, lockFolderOf, readLock, removeIfUnclaimed, removeLock } from './lock-folder';
+import { parseTemporary, type Maker } from './temporary';
 
+const MINUTE = 60_000;
 const HOUR = 3_600_000;
 
 /** For how many milliseconds each kind is spared. */
 export interface Patience {
-  /** A temporary file that has not changed, if its process is gone. One of another machine may pass for gone. */
+  /** A temporary file that has not changed, if its process is known to have ended. */
   readonly orphaned: number;
+  /** The same, if its process is not to be found, but may be running in another container or on another machine. */
+  readonly unattended: number;
   /** A temporary file that has not changed, in any case. */
   readonly idle: number;
   /** A lock whose lease has run out. Its holder may only be slow, and cannot store without it. */
@@ -20,10 +24,10 @@ export interface Patience {
 }
 
 export const PATIENCE = {
-  clear: { orphaned: -Infinity, idle: -Infinity, lapsed: 0 },
-  prune: { orphaned: -Infinity, idle: HOUR, lapsed: 0 },
+  clear: { orphaned: -Infinity, unattended: -Infinity, idle: -Infinity, lapsed: 0 },
+  prune: { orphaned: -Infinity, unattended: MINUTE, idle: HOUR, lapsed: 0 },
   // Nobody has asked for this one, and it may run at any time.
-  eviction: { orphaned: 60_000, idle: HOUR, lapsed: HOUR },
+  eviction: { orphaned: MINUTE, unattended: MINUTE, idle: HOUR, lapsed: HOUR },
 } satisfies Record<string, Patience>;
 
 function isGone(pid: number): boolean {
@@ -35,7 +39,7 @@ function isGone(pid: number): boolean {
 }
 
 /** The process that made `item`, if it is one of memokit's temporary files or folders. */
-function makerOf(item: Dirent): number | undefined {
+function makerOf(item: Dirent): Maker | undefined {
   const { target = '', maker } = parseTemporary(item.name) ?? {};
   const isForFile = /^([0-9a-f]{40}(\.retired)?|retired|~usage-\d+)$/.test(target);
   return (item.isDirectory() ? isLockName(target) : item.isFile() && isForFile) ? maker : undefined;
@@ -46,12 +50,21 @@ const isLock = (item: Dirent) => item.isDirectory() && isLockName(item.name);
 /** Whether `item` belongs to a write or a computation, which may still be under way. */
 export const isWorkFile = (item: Dirent) => isLock(item) || makerOf(item) !== undefined;
 
+async function patienceWith(maker: Maker, target: string, patience: Patience): Promise<number> {
+  if (!isGone(maker.pid)) return patience.idle;
+  if (maker.isHere) return patience.orphaned;
+  // A stream that pauses writes nothing, but its run still renews the entry's lock.
+  const lock = await readLock(lockFolderOf(target));
+  return lock && lock.until > Date.now() ? patience.idle : patience.unattended;
+}
+
 export async function removeIfLeftOver(folder: string, item: Dirent, patience: Patience): Promise<void> {
   const [path, maker] = [join(folder, item.name), makerOf(item)];
   if (maker !== undefined) {
     const stats = await fs.lstat(path).catch(unlessMissing);
-    const spared = isGone(maker) ? patience.orphaned : patience.idle;
-    if (stats && Date.now() - stats.mtimeMs > spared) await removeTree(path);
+    const spared = await patienceWith(maker, join(folder, parseTemporary(item.name)!.target), patience);
+    // A write under way dates its file now, so a date far in the future is as stale as one in the past.
+    if (stats && (spared < 0 || Math.abs((await timeOnDisk(folder)) - stats.mtimeMs) > spared)) await removeTree(path);
   } else if (isLock(item)) {
     const lock = await readLock(path);
     if (!lock) await removeIfUnclaimed(path);

@@ -1,3 +1,4 @@
+import { initMemoize } from '@memokit/persistent';
 import { postgresStore } from '@memokit/stores';
 import { chunksOf } from '../../../test/support/streams';
 import { lockSuite, outageSuite } from '../../../test/support/stores/lock-suite';
@@ -13,7 +14,7 @@ describeWithPostgres('PostgreSQL', () => {
   afterAll(() => server.stop());
   const specOf = (options?, max?) => ({ kind: 'postgres', port: server.port, options, max });
 
-  describe('as a store', () => storeSuite(() => specOf({ table: 'odd"; DROP $1 --' }), { buffers: true }));
+  describe('as a store', () => storeSuite(() => specOf({ table: 'odd"; DROP $1 $$ \'\\ --' }), { buffers: true }));
   describe('as a lock, on a pool of one connection', () => lockSuite(() => specOf({}, 1)));
   describe('in an outage', () => outageSuite(specOf, () => server));
 
@@ -53,9 +54,29 @@ describeWithPostgres('PostgreSQL', () => {
     const untilBlocked = ({ client }) =>
       until(async () => (await client.query('SELECT FROM pg_locks WHERE NOT granted')).rowCount > 0);
 
-    test('it is given as many requests as it has connections', async () => {
+    test('it is given as many requests as its share of the connections', async () => {
       const opened = [await openStore(specOf()), await openStore(specOf({}, 3)), await openClient()];
-      expect(opened.map(({ store }) => store.concurrency)).toEqual([10, 3, 1]);
+      expect(opened.map(({ store }) => store.concurrency)).toEqual([7, 2, 1]);
+    });
+
+    test('while the table is locked, the stores on a pool leave the application a connection', async () => {
+      const [{ client: pool }, locker] = [await openStore(specOf({}, 4)), await openClient()];
+      const errors = new Set();
+      const fns = [1, 2].map(() => {
+        const options = { storeTimeout: 20, onError: (error) => errors.add(error.name) };
+        return initMemoize(postgresStore(pool, { table: 'locked' }), options)((n) => n, `locked ${Math.random()}`);
+      });
+      await postgresStore(pool, { table: 'locked' }).get('a');
+      await locker.client.query('BEGIN; LOCK TABLE locked, locked_locks');
+      try {
+        for (let n = 0; n < 5; n++) expect(await Promise.all(fns.map((f) => f(n)))).toEqual([n, n]);
+        expect([errors, pool.waitingCount]).toEqual([new Set(['TimeoutError']), 0]);
+        expect(pool.totalCount - pool.idleCount).toBe(3);
+        expect((await pool.query('SELECT 1')).rowCount).toBe(1);
+      } finally {
+        await locker.client.query('COMMIT');
+      }
+      expect(await postgresStore(pool, { table: 'locked' }).get('a')).toBeUndefined();
     });
 
     test('first use leaves a transaction alive, also after the tables were rolled back', async () => {
@@ -123,6 +144,10 @@ describeWithPostgres('PostgreSQL', () => {
       expect(new Set((await chunksOf(store.list('a%/'))).map(({ key }) => key)).size).toBe(2000);
     });
   });
+});
+
+test('a client that gives no rows is named as the cause', async () => {
+  await expect(postgresStore({ query: async () => ({}) }).get('a')).rejects.toThrow('a client whose query gives rows');
 });
 
 test('refuses a name that would be cut short', () => {

@@ -1,9 +1,5 @@
 import { codeOf } from '@memokit/persistent';
-
-/** A pool of pg, or one client. */
-export interface PostgresPool {
-  query(text: string, values?: unknown[]): Promise<{ rows: unknown[] }>;
-}
+import type { Client } from './client';
 
 const UNDEFINED_TABLE = '42P01';
 const IN_FAILED_TRANSACTION = '25P02';
@@ -21,6 +17,7 @@ const FIND_TABLES = `SELECT CASE
   ELSE 'forbidden' END AS state`;
 
 const quote = (name: string) => `"${name.replaceAll('"', '""')}"`;
+const literal = (text: string) => `E'${text.replace(/['\\]/g, '$&$&')}'`;
 
 /** Runs statements on the two tables, which it makes when they are missing. */
 export class Database {
@@ -31,7 +28,7 @@ export class Database {
   private preparing: Promise<void> | undefined;
 
   constructor(
-    private readonly pool: PostgresPool,
+    private readonly client: Client,
     table: string,
     private readonly schema: string | undefined,
   ) {
@@ -41,7 +38,7 @@ export class Database {
   }
 
   /** Select only text: a client may parse other types in its own way, and pg garbles them under `binary: true`. */
-  async query<Column extends string>(text: string, ...values: unknown[]): Promise<Record<Column, string>[]> {
+  async query<Row extends string[]>(text: string, ...values: unknown[]): Promise<Row[]> {
     if (!this.hasTables) await (this.preparing ??= this.prepare().finally(() => (this.preparing = undefined)));
     try {
       return await this.run(text, values);
@@ -55,8 +52,8 @@ export class Database {
 
   /** Looks before the first statement, as one that fails would abort a transaction that the client is in. */
   private async prepare(): Promise<void> {
-    const [found] = await this.run<'state'>(FIND_TABLES, [this.entries, this.locks, this.schema ?? null]);
-    const { state } = found!;
+    const [found] = await this.run<[state: string]>(FIND_TABLES, [this.entries, this.locks, this.schema ?? null]);
+    const [state] = found!;
     if (state === 'forbidden') {
       throw new Error(`There is no table ${this.entries}, and no schema in which this role may create it`);
     }
@@ -64,21 +61,27 @@ export class Database {
     this.hasTables = state === 'committed';
   }
 
-  /** One text is one transaction. The advisory lock is there as CREATE TABLE IF NOT EXISTS fails in a race. */
+  /**
+   * The advisory lock is there as CREATE TABLE IF NOT EXISTS fails in a race. It lasts for one transaction, and some
+   * clients take only one statement in a query, so the three are in one block.
+   */
   private async createTables(): Promise<void> {
-    await this.pool.query(`SELECT pg_advisory_xact_lock(hashtext('memokit'));
+    const block = `BEGIN
+      PERFORM pg_advisory_xact_lock(hashtext('memokit'));
       CREATE TABLE IF NOT EXISTS ${this.entries} (
         key text COLLATE "C" PRIMARY KEY, entry bytea NOT NULL, expires_at timestamptz);
       CREATE TABLE IF NOT EXISTS ${this.locks} (
-        key text COLLATE "C" PRIMARY KEY, owner text NOT NULL, term text NOT NULL, deadline timestamptz NOT NULL)`);
+        key text COLLATE "C" PRIMARY KEY, owner text NOT NULL, term text NOT NULL, deadline timestamptz NOT NULL);
+      END`;
+    await this.run(`DO ${literal(block)}`, []);
   }
 
   /** Above read committed, a statement fails where it would have waited for another, and must be sent again. */
-  private async run<Column extends string>(text: string, values: unknown[]): Promise<Record<Column, string>[]> {
+  private async run<Row extends string[]>(text: string, values: unknown[]): Promise<Row[]> {
     let conflict: unknown;
     for (let tries = 0; tries < MAX_TRIES; tries++) {
       try {
-        return (await this.pool.query(text, values)).rows as Record<Column, string>[];
+        return (await this.client.query(text, values)) as Row[];
       } catch (error) {
         if (conflict && codeOf(error) === IN_FAILED_TRANSACTION) break;
         if (!CONFLICTS.includes(codeOf(error))) throw error;

@@ -1,7 +1,8 @@
 import { aCount, check, checkOptions, hasMethods, type Rule } from '@memokit/core';
 import { asBuffer, collect, type Store } from '@memokit/persistent';
 import type { BufferingOptions } from '../options';
-import { Database, type PostgresPool } from './database';
+import { clientOf, type PostgresPool } from './client';
+import { Database } from './database';
 
 /** The options of `postgresStore`. */
 export interface PostgresOptions extends BufferingOptions {
@@ -12,7 +13,6 @@ export interface PostgresOptions extends BufferingOptions {
 }
 
 const PAGE = 1000;
-const DEFAULT_POOL_SIZE = 10;
 
 const IN_MS = "clock_timestamp() + $3::float8 * interval '1 millisecond'";
 /** Keys are ASCII, so this range is a prefix that the index can find. */
@@ -26,23 +26,21 @@ const anIdentifier = (bytes: number): Rule => ({
   allows: (name: string) => typeof name === 'string' && /^[^\0]+$/.test(name) && Buffer.byteLength(name) <= bytes,
 });
 
-/** A statement beyond this many would wait inside pg, with its timeout running. */
-function connectionsOf(pool: PostgresPool & { options?: { max?: unknown } }): number {
-  const isOneClient = 'connectionParameters' in pool;
-  return isOneClient ? 1 : Number(pool.options?.max) || DEFAULT_POOL_SIZE;
-}
-
 /** Keeps entries in a table that it makes on first use. Its locks are rows, and hold no connection. */
 export function postgresStore(pool: PostgresPool, options: PostgresOptions = {}): Store {
-  check('postgresStore', pool, { takes: 'a pg pool', allows: (value) => hasMethods(value, 'query') });
+  check('postgresStore', pool, {
+    takes: 'a pg pool, or a client with the same query method',
+    allows: (value) => hasMethods(value, 'query'),
+  });
   checkOptions(options, { table: anIdentifier(57), schema: anIdentifier(63), maxBytes: aCount });
-  const database = new Database(pool, options.table ?? 'memokit', options.schema);
+  const client = clientOf(pool);
+  const database = new Database(client, options.table ?? 'memokit', options.schema);
   const { entries, locks } = database;
 
   async function getMany(keys: readonly string[]) {
     const select = `SELECT key, encode(entry, 'base64') AS entry FROM ${entries} WHERE key = ANY($1)`;
-    const rows = await database.query<'key' | 'entry'>(select, keys);
-    const found = new Map(rows.map(({ key, entry }) => [key, Buffer.from(entry, 'base64')]));
+    const rows = await database.query<[key: string, entry: string]>(select, keys);
+    const found = new Map(rows.map(([key, entry]) => [key, Buffer.from(entry, 'base64')]));
     return keys.map((key) => found.get(key));
   }
 
@@ -67,9 +65,9 @@ export function postgresStore(pool: PostgresPool, options: PostgresOptions = {})
       const page = `SELECT key, octet_length(entry)::text AS size FROM ${entries}
         WHERE ${UNDER} AND key > $2 ORDER BY key LIMIT ${PAGE}`;
       for (let after: string | undefined = ''; after !== undefined;) {
-        const rows: Record<'key' | 'size', string>[] = await database.query(page, prefix, after);
-        yield* rows.map(({ key, size }) => ({ key, size: Number(size) }));
-        after = rows[PAGE - 1]?.key;
+        const rows: [key: string, size: string][] = await database.query(page, prefix, after);
+        yield* rows.map(([key, size]) => ({ key, size: Number(size) }));
+        after = rows[PAGE - 1]?.[0];
       }
     },
     async sweep(prefix) {
@@ -81,8 +79,8 @@ export function postgresStore(pool: PostgresPool, options: PostgresOptions = {})
           owner = CASE WHEN ${IS_TAKEN} THEN excluded.owner ELSE held.owner END,
           deadline = CASE WHEN ${IS_TAKEN} THEN excluded.deadline ELSE held.deadline END
           RETURNING owner, term`;
-        const [claim] = await database.query<'owner' | 'term'>(upsert, key, owner, leaseMs, term);
-        return claim!;
+        const [held] = await database.query<[owner: string, term: string]>(upsert, key, owner, leaseMs, term);
+        return { owner: held![0], term: held![1] };
       },
       async release(key, owner) {
         await database.query(`DELETE FROM ${locks} WHERE key = $1 AND owner = coalesce($2, owner)`, key, owner ?? null);
@@ -92,6 +90,6 @@ export function postgresStore(pool: PostgresPool, options: PostgresOptions = {})
       },
     },
     maxBytes: options.maxBytes,
-    concurrency: connectionsOf(pool),
+    concurrency: client.concurrency,
   };
 }

@@ -1,7 +1,9 @@
 // Compiled by types.slow.ts: each driver's own types must fit its store.
 import { S3Client } from '@aws-sdk/client-s3';
+import { PGlite } from '@electric-sql/pglite';
 import { Storage } from '@google-cloud/storage';
 import { drive } from '@googleapis/drive';
+import { neon } from '@neondatabase/serverless';
 import { Cluster, Redis } from 'ioredis';
 import { Redis as Redis5 } from 'ioredis-5';
 import { Keyv } from 'keyv';
@@ -27,6 +29,9 @@ redisStore(new Redis5());
 redisStore(new Cluster([]));
 postgresStore(new pg.Pool());
 postgresStore(new pg.Client());
+postgresStore(new PGlite());
+postgresStore(neon(''));
+postgresStore(neon('', { arrayMode: true, fullResults: true }));
 keyvStore(new Keyv());
 keyvStore(new Keyv4());
 keyvStore(new Keyv6());

@@ -47,6 +47,16 @@ exports.openers = {
     if (isOneClient) await client.connect();
     return { store: kit('stores/postgres').postgresStore(client, options), client, close: () => client.end() };
   },
+  async pglite() {
+    const client = await require('@electric-sql/pglite').PGlite.create();
+    return { store: kit('stores/postgres').postgresStore(client), client, close: () => client.close() };
+  },
+  neon({ url, settings, options }) {
+    const { neon, neonConfig } = require('@neondatabase/serverless');
+    neonConfig.fetchEndpoint = url;
+    const client = neon(`postgresql://test:test@${HOST}/postgres`, settings);
+    return { store: kit('stores/postgres').postgresStore(client, options), client };
+  },
   keyv({ library = 'keyv', adapter = 'memory', port, settings }) {
     const create = {
       memory: () => new Map(),

@@ -1,10 +1,12 @@
 import { aCount, aText, check, checkOptions } from '@memokit/core';
 import { asBuffer, collect, type Store } from '@memokit/persistent';
 import type { BufferingOptions } from '../options';
+import { shareOf } from '../pool-share';
 import type { Argument, Connection } from './connection';
 import { ioredisConnection, isIoredis } from './ioredis';
 import { RedisLocks } from './locks';
 import { isNodeRedis, nodeRedisConnection } from './node-redis';
+import { withRemedies } from './remedies';
 import { scan } from './scan';
 import { SET_IF_LOCKED } from './scripts';
 
@@ -24,7 +26,11 @@ const CONCURRENCY = { server: 256, cluster: 256, pool: 16 };
 
 function connectionOf(client: unknown): Connection | undefined {
   if (isIoredis(client)) return ioredisConnection(client);
-  return isNodeRedis(client) ? nodeRedisConnection(client) : undefined;
+  if (!isNodeRedis(client)) return;
+  const connection = nodeRedisConnection(client);
+  if (connection.kind !== 'pool') return connection;
+  const share = shareOf(client, CONCURRENCY.pool);
+  return { ...connection, send: (command) => share.run(() => connection.send(command)) };
 }
 
 function argumentsOfSet(bytes: Uint8Array, ttl: number | undefined): Argument[] {
@@ -39,7 +45,7 @@ export function redisStore(client: RedisClient, options: RedisOptions = {}): Sto
   });
   checkOptions(options, { prefix: aText, maxBytes: aCount });
   const { prefix = '', maxBytes } = options;
-  const connection = connectionOf(client)!;
+  const connection = withRemedies(connectionOf(client)!, prefix);
   const locks = new RedisLocks(connection, prefix);
 
   const send = (name: string, key: string, args?: Argument[]) => connection.send({ name, keys: [prefix + key], args });

@@ -59,6 +59,20 @@ function clearSuite(specOf) {
 describe.each(['keyv-4', 'keyv', 'keyv-6'])('%s in memory', (library) => {
   clearSuite(() => ({ library }));
 
+  test("a failed read is a store failure, and outdates no other entry of the call's tag", async () => {
+    const { init, rows } = await openStore({ kind: 'keyv', library });
+    const [errors, fn] = [new Set(), jest.fn((n) => n)];
+    const f = init({ onError: (error) => errors.add(error.message) })(fn, `tagged-${library}`, { tags: () => ['t'] });
+    await f(1);
+    rows.get = (key) => {
+      if (key.includes('~tags')) throw new Error('down');
+      return Map.prototype.get.call(rows, key);
+    };
+    expect([await f(2), errors]).toEqual([2, new Set(['down'])]);
+    delete rows.get;
+    expect([await f(1), fn.mock.calls.length]).toEqual([1, 2]);
+  });
+
   test("clear leaves nothing of its own, and passes over others' rows", async () => {
     const { init, rows } = await openStore({ kind: 'keyv', library });
     rows.set('keyv:foreign', 'not JSON');
@@ -118,6 +132,20 @@ describeWithRedis('on Redis', () => {
     } finally {
       await server.cli('config', 'set', 'maxmemory', 0);
     }
+  });
+
+  test.each([true, false])('a read that the server refuses rejects, with emitErrors: %s', async (emitErrors) => {
+    const { store, client } = await open({ namespace: 'refused', emitErrors });
+    await server.cli('hset', 'refused::refused:a', 'not', 'a string');
+    await expect(store.get('a')).rejects.toThrow('WRONGTYPE');
+    expect(await client.get('a')).toBeUndefined();
+  });
+
+  test("another's error does not fail a miss", async () => {
+    const { store, rows } = await open();
+    const reading = store.get('absent');
+    rows.emit('error', new Error('unrelated'));
+    await expect(reading).resolves.toBeUndefined();
   });
 
   test("another's error does not fail a write", async () => {

@@ -5,6 +5,7 @@ import type { BufferingOptions } from '../options';
 import { settingsOf, type KeyvClient } from './client';
 import { EmittedErrors } from './emitted-errors';
 import { findKeys } from './find-keys';
+import { readerOf } from './reader';
 
 /** Longer than a listing, for the marker of a process that is killed during one. */
 const MARKER_TTL = 3_600_000;
@@ -18,9 +19,10 @@ export function keyvStore(keyv: KeyvClient, options: BufferingOptions = {}): Sto
   });
   checkOptions(options, { maxBytes: aCount });
   const emitted = new EmittedErrors(keyv);
+  const read = readerOf(keyv, emitted);
 
   async function get(key: string): Promise<Buffer | undefined> {
-    const text = await keyv.get(key);
+    const text = await read(key);
     return typeof text === 'string' ? Buffer.from(text, 'base64') : undefined;
   }
 

@@ -1,4 +1,4 @@
-export { driveStore, type DriveOptions } from './drive-store';
+export { driveStore, type DriveOptions } from './drive/drive-store';
 export { gcsStore, type GcsOptions } from './gcs-store';
 export { keyvStore } from './keyv/keyv-store';
 export { postgresStore, type PostgresOptions } from './postgres/postgres-store';

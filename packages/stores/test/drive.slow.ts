@@ -52,6 +52,46 @@ test("a failed stream leaves no file, and a user's own files are neither listed 
   expect([await chunksOf(store.list('prefix/')), (await contents()).length]).toEqual([[], 1]);
 });
 
+describe('while the search lags', () => {
+  /** From now on, a search finds the files as they are at this moment. */
+  async function freezeSearch({ files, contents }) {
+    const frozen = await contents();
+    jest.spyOn(files, 'list').mockImplementation(async ({ q }) => ({
+      data: { files: frozen.filter(({ name }) => !q.includes('name =') || q.includes(`'${name}'`)) },
+    }));
+  }
+
+  test('a new entry is read, replaced, listed and deleted', async () => {
+    const folder = await openFolder('lagging');
+    const { store, files, contents, read } = folder;
+    await freezeSearch(folder);
+    for (const value of ['first', 'second']) await store.set('a/key', Buffer.from(value));
+    expect([await read('a/key'), await chunksOf(store.list('a/'))]).toEqual(['second', [{ key: 'a/key', size: 6 }]]);
+    await store.delete('a/key');
+    files.list.mockRestore();
+    expect(await contents()).toEqual([]);
+  });
+
+  test('a new entry that another process has trashed is not served', async () => {
+    const folder = await openFolder('trashed elsewhere');
+    await freezeSearch(folder);
+    const create = jest.spyOn(folder.files, 'create');
+    await folder.store.set('key', Buffer.from('value'));
+    const { data } = await create.mock.results[0].value;
+    await folder.files.update({ fileId: data.id, requestBody: { trashed: true } });
+    expect(await folder.read('key')).toBeUndefined();
+  });
+
+  test('an entry that delete could only trash is not served', async () => {
+    const folder = await openFolder('trashed here');
+    await folder.store.set('key', Buffer.from('value'));
+    await freezeSearch(folder);
+    jest.spyOn(folder.files, 'delete').mockRejectedValue({ code: 403, message: 'Insufficient permissions' });
+    await folder.store.delete('key');
+    expect(await folder.read('key')).toBeUndefined();
+  });
+});
+
 test('no text reaches a query unescaped', async () => {
   const { store, files } = await openFolder("it's\\");
   const list = jest.spyOn(files, 'list');

@@ -2,10 +2,12 @@ import { Readable } from 'node:stream';
 import { inspect } from 'node:util';
 import type { drive_v3 } from '@googleapis/drive';
 import { chunksOf, isWhole, type Body } from '@memokit/persistent';
-import { isTransient, retry, statusOf } from './retry';
+import { isTransient, retry, statusOf } from '../retry';
+import { RecentChanges } from './recent-changes';
 
 export type DriveFile = Record<'id' | 'name' | 'description' | 'modifiedTime' | 'size', string>;
 
+const FIELDS = 'id,name,description,modifiedTime,size';
 const SHARED_DRIVES = { supportsAllDrives: true };
 /** The SDK's own retries leave out a 403, a POST and a PATCH, and would multiply ours. */
 const ONCE = { retry: false };
@@ -34,17 +36,42 @@ function unlessMissing(error: unknown): undefined {
 export class DriveFiles {
   readonly #drive: drive_v3.Drive;
   readonly #folderId: string;
+  readonly #recent = new RecentChanges();
 
   constructor(drive: drive_v3.Drive, folderId: string) {
     this.#drive = drive;
     this.#folderId = folderId;
   }
 
-  /** Those with this name, or all. A page may be short or empty before the last. */
+  /** Those with this name, or all. A search lags behind changes, so it is corrected by those that were made here. */
   async *list(name?: string): AsyncGenerator<DriveFile> {
+    const unlisted = this.#recent.idsNamed(name);
+    for await (const file of this.#search(name)) {
+      // The search may still have it under the name of its draft.
+      const isOutdated = unlisted.has(file.id) && !this.#recent.hasName(file.id, file.name);
+      if (isOutdated || this.#recent.isRemoved(file.id)) continue;
+      unlisted.delete(file.id);
+      yield file;
+    }
+    for (const id of unlisted) {
+      const file = await this.#lookUp(id);
+      if (file) yield file;
+      else this.#recent.noteRemoved(id);
+    }
+  }
+
+  /** A request by id does not lag. It tells whether another process has removed the file since. */
+  async #lookUp(fileId: string): Promise<DriveFile | undefined> {
+    const request = () => this.#drive.files.get({ fileId, fields: `${FIELDS},trashed`, ...SHARED_DRIVES }, ONCE);
+    const file = (await send(request).catch(unlessMissing))?.data;
+    return file?.trashed ? undefined : (file as DriveFile | undefined);
+  }
+
+  /** A page may be short or empty before the last. */
+  async *#search(name: string | undefined): AsyncGenerator<DriveFile> {
     const named = name ? ` and name = ${quote(name)}` : '';
     const q = `${quote(this.#folderId)} in parents and trashed = false${named}`;
-    const fields = 'nextPageToken,files(id,name,description,modifiedTime,size)';
+    const fields = `nextPageToken,files(${FIELDS})`;
     let pageToken: string | undefined;
     do {
       const query = { q, fields, pageToken, pageSize: 1000, includeItemsFromAllDrives: true, ...SHARED_DRIVES };
@@ -82,7 +109,12 @@ export class DriveFiles {
     await this.#drive.files.update({ fileId, media, ...SHARED_DRIVES }, options);
   }
 
-  async update(fileId: string, requestBody: drive_v3.Schema$File): Promise<void> {
+  async rename(fileId: string, name: string): Promise<void> {
+    await this.#update(fileId, { name });
+    this.#recent.noteNamed(fileId, name);
+  }
+
+  async #update(fileId: string, requestBody: drive_v3.Schema$File): Promise<void> {
     await send(() => this.#drive.files.update({ fileId, requestBody, ...SHARED_DRIVES }, ONCE));
   }
 
@@ -94,7 +126,8 @@ export class DriveFiles {
       // A 404 may be a refusal too, and a file that is wrongly taken for gone would still be served.
       const mayBeRefusal = statusOf(error) === NOT_FOUND || (statusOf(error) === FORBIDDEN && !isThrottled(error));
       if (!mayBeRefusal) throw error;
-      await this.update(fileId, { trashed: true }).catch(unlessMissing);
+      await this.#update(fileId, { trashed: true }).catch(unlessMissing);
     }
+    this.#recent.noteRemoved(fileId);
   }
 }

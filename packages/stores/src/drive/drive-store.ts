@@ -1,8 +1,8 @@
 import type { drive_v3 } from '@googleapis/drive';
 import { hasMethods, type Rule } from '@memokit/core';
 import { aName, hexOf, ignore, type Body, type Store } from '@memokit/persistent';
-import { DriveFiles, type DriveFile } from './drive-files';
-import { checkRequired, CLOUD_TIMEOUT } from './options';
+import { DriveFiles, type DriveFile } from './files';
+import { checkRequired, CLOUD_TIMEOUT } from '../options';
 
 /** The options of `driveStore`. */
 export interface DriveOptions {
@@ -38,7 +38,7 @@ export function driveStore(options: DriveOptions): Store {
     const fileId = await files.create(draftOf(key), key);
     try {
       await files.upload(fileId, body);
-      await files.update(fileId, { name: nameOf(key) });
+      await files.rename(fileId, nameOf(key));
     } catch (error) {
       await files.remove(fileId).catch(ignore);
       throw error;

@@ -178,12 +178,14 @@ test('entries that are dated in the future go before new ones', async () => {
 });
 
 describe('when clocks differ', () => {
-  /** Has the disk report both times of each open file as `ms` later, if `applies` to it. */
-  function shiftTimes(ms, applies = (_stats) => true) {
+  /** Has the disk report both times of each file as `ms` later, if `applies` to it. */
+  function shiftTimes(ms, applies?) {
     const { fstat, promises } = fs;
     const { lstat } = promises;
     const shift = (stats) =>
-      applies(stats) ? Object.assign(stats, { mtimeMs: stats.mtimeMs + ms, ctimeMs: stats.ctimeMs + ms }) : stats;
+      (applies?.(stats) ?? true)
+        ? Object.assign(stats, { mtimeMs: stats.mtimeMs + ms, ctimeMs: stats.ctimeMs + ms })
+        : stats;
     jest.spyOn(fs, 'fstat').mockImplementation((fd, done) => fstat(fd, (error, stats) => done(error, shift(stats))));
     jest.spyOn(promises, 'lstat').mockImplementation((path) => lstat(path).then(shift));
   }

@@ -3,6 +3,7 @@ import type { S3Client } from '@aws-sdk/client-s3';
 import { aText, hasMethods, type Rule } from '@memokit/core';
 import { aName, type Store } from '@memokit/persistent';
 import { checkRequired, CLOUD_TIMEOUT } from './options';
+import { shareOf } from './pool-share';
 
 /** The options of `s3Store`. */
 export interface S3Options {
@@ -12,6 +13,9 @@ export interface S3Options {
   /** Put before every key, as it is. Default: none. */
   prefix?: string;
 }
+
+/** A client has 50 sockets by default. The rest are for the parts of uploads, and for the user's own requests. */
+const CONCURRENCY = 32;
 
 // The SDK is an optional peer, so it is loaded on first use.
 const sdk = () => import('@aws-sdk/client-s3');
@@ -27,15 +31,18 @@ export function s3Store(options: S3Options): Store {
   checkRequired(options, { client: aClient, bucket: aName }, { prefix: aText });
   const { bucket: Bucket, prefix = '' } = options;
   const client = options.client as S3Client;
+  const share = shareOf(client, CONCURRENCY);
   const at = (key: string) => ({ Bucket, Key: prefix + key });
 
   return {
     async get(key) {
-      const object = await client.send(new (await sdk()).GetObjectCommand(at(key))).catch(unlessMissing);
+      const command = new (await sdk()).GetObjectCommand(at(key));
+      const object = await share.run(() => client.send(command)).catch(unlessMissing);
       return object?.Body as Readable | undefined;
     },
     async set(key, bytes) {
-      await client.send(new (await sdk()).PutObjectCommand({ ...at(key), Body: bytes }));
+      const command = new (await sdk()).PutObjectCommand({ ...at(key), Body: bytes });
+      await share.run(() => client.send(command));
     },
     async setStream(key, chunks) {
       const { Upload } = await import('@aws-sdk/lib-storage');
@@ -43,7 +50,8 @@ export function s3Store(options: S3Options): Store {
       await new Upload({ client, params: { ...at(key), Body: Readable.from(chunks, { objectMode: false }) } }).done();
     },
     async delete(key) {
-      await client.send(new (await sdk()).DeleteObjectCommand(at(key)));
+      const command = new (await sdk()).DeleteObjectCommand(at(key));
+      await share.run(() => client.send(command));
     },
     async *list(start) {
       const { ListObjectsV2Command } = await sdk();
@@ -54,8 +62,7 @@ export function s3Store(options: S3Options): Store {
         ContinuationToken = page.NextContinuationToken;
       } while (ContinuationToken);
     },
-    // A client has 50 sockets by default. The rest are for the parts of uploads, and for the user's own requests.
-    concurrency: 32,
+    concurrency: CONCURRENCY,
     timeout: CLOUD_TIMEOUT,
   };
 }

@@ -1,4 +1,5 @@
 import { s3Store } from '@memokit/stores';
+import { deferred, until } from '../../../test/support/async';
 import { bytesOf, chunksOf } from '../../../test/support/streams';
 import { describeWithRedis, startCloud, startRedis } from './support/servers';
 import { storeSuite } from '../../../test/support/stores/store-suite';
@@ -14,6 +15,19 @@ afterAll(closeStores);
 const errorOf = (code) => `<Error><Code>${code}</Code><Message>${code}</Message></Error>`;
 
 describe('as a store', () => storeSuite(specOf));
+
+test("requests that hang leave the client's other sockets to the application", async () => {
+  const { store, client } = await openStore(specOf());
+  const answered = deferred();
+  let sent = 0;
+  client.middlewareStack.add((next) => (args) => (sent++, answered.promise.then(() => next(args))));
+  const requests = Array.from({ length: 60 }, (_, n) => store[['get', 'set', 'delete'][n % 3]](`${n}`, Buffer.of(1)));
+  await until(() => sent >= 32);
+  expect(sent).toBe(32);
+  answered.resolve();
+  await Promise.all(requests);
+  expect(sent).toBe(60);
+});
 
 test('an upload that fails after some parts is aborted', async () => {
   const { store, client } = await openStore(specOf());

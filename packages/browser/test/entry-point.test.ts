@@ -17,6 +17,16 @@ test('under memokit/testing, the default store is in memory, and clearAll emptie
   expect(await outputOf(program)).toBe('1 1 2');
 });
 
+test("entries are the same without TextEncoder and TextDecoder, as in Jest's jsdom", async () => {
+  const program = `const store = kit.memoryStore(), text = '\\ufeffé日本😀%41+\\ud800';
+    const open = () => kit.initMemoize(store, { name: text.repeat(9) })((id) => [id, count()], 'f');
+    await open()(text);
+    delete globalThis.TextEncoder, delete globalThis.TextDecoder;
+    const f = open();
+    console.log([await f(text), await f(text + 2), await f(text + 2)].map(([id, run]) => [id.startsWith(text), run]).join(' '));`;
+  expect(await outputOf(program)).toBe('true,1 true,2 true,2');
+});
+
 test('on a server, each call runs the function, and one warning says why', async () => {
   const program = `const f = kit.initMemoize(undefined, { name: 'app' })(count, 'f'); console.log(await f(), await f());`;
   expect(await outputOf(program)).toMatch(/^1 2\nmemokit: .*There is no IndexedDB here.*$/);

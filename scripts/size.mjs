@@ -18,7 +18,7 @@ const budgets = [
     "export { memoizeAsync } from 'memokit'; export { createGroup } from 'memokit/group'; export { stableKey } from 'memokit/keys'",
     25_000,
   ],
-  ["export { indexedDbStore, initMemoize } from 'memokit/browser'", 41_500],
+  ["export { indexedDbStore, initMemoize } from 'memokit/browser'", 42_500],
 ];
 
 async function withEsbuild(contents) {

@@ -1,7 +1,7 @@
 import { hasMethods } from '@memokit/core';
 import { settingsOf, type Emitter, type KeyvClient } from './client';
 
-const isEmitter = (value: unknown): value is Emitter => hasMethods(value, 'on', 'off');
+export const isEmitter = (value: unknown): value is Emitter => hasMethods(value, 'on', 'off');
 
 /** Hears the errors that Keyv and its adapters emit in place of rejecting. It listens only while there is work. */
 export class EmittedErrors {

@@ -1,5 +1,5 @@
-import type { KeyvClient } from './client';
-import type { EmittedErrors } from './emitted-errors';
+import { settingsOf, type KeyvClient } from './client';
+import { isEmitter, type EmittedErrors } from './emitted-errors';
 
 /**
  * Keyv 5 drops what its adapter throws on a read, unless `throwOnErrors` is set. This view of the instance has it set,
@@ -16,6 +16,9 @@ function throwingViewOf(keyv: KeyvClient): KeyvClient {
  */
 export function readerOf(keyv: KeyvClient, emitted: EmittedErrors): (key: string) => Promise<unknown> {
   const view = throwingViewOf(keyv);
+  // Before Keyv 6, only an adapter emits a read's error. Listening for nothing would add a tenth to a hit on a Map.
+  if ('opts' in keyv && !isEmitter(settingsOf(keyv).adapter)) return (key) => view.get(key);
+
   const tryRead = (key: string) => emitted.during(() => view.get(key));
   const isInDoubt = ({ result, errors }: { result: unknown; errors: unknown[] }) =>
     result === undefined && errors.length > 0;

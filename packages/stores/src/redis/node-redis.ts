@@ -72,7 +72,7 @@ export function nodeRedisConnection(client: Client): Connection {
   return {
     kind: isCluster(client) ? 'cluster' : isPool ? 'pool' : 'server',
     keyPrefix,
-    async send(command) {
+    send(command) {
       const keys = command.keys.map((key) => keyPrefix + key);
       const words = [command.name, ...argumentsOf({ ...command, keys })];
       return isCluster(client) ? sendToCluster(client, keys[0]!, words) : sendToServer(client, words);

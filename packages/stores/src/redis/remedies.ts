@@ -13,12 +13,18 @@ function remedyFor(message: string, { kind }: Connection, prefix: string): strin
   }
 }
 
-/** The same connection, whose errors say what to do. */
+/** The same connection, whose errors are all rejections, and say what to do. */
 export function withRemedies(connection: Connection, prefix: string): Connection {
-  function explain(error: unknown): never {
-    const message = String((error as Error | undefined)?.message);
-    const remedy = remedyFor(message, connection, prefix);
-    throw remedy ? new Error(`${message.replace(/\.$/, '')}. ${remedy}`, { cause: error }) : error;
-  }
-  return { ...connection, send: (command) => connection.send(command).catch(explain) };
+  return {
+    ...connection,
+    async send(command) {
+      try {
+        return await connection.send(command);
+      } catch (error) {
+        const message = String((error as Error | undefined)?.message);
+        const remedy = remedyFor(message, connection, prefix);
+        throw remedy ? new Error(`${message.replace(/\.$/, '')}. ${remedy}`, { cause: error }) : error;
+      }
+    },
+  };
 }

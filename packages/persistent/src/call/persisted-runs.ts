@@ -8,8 +8,8 @@ import { PersistedRun, type Purpose, type RunPlan } from './persisted-run';
 
 /** The runs of one function that are under way in this process, for callers to join and invalidations to reach. */
 export class PersistedRuns {
-  /** By digest, oldest first. */
-  readonly #byKey = new Map<string, Set<PersistedRun>>();
+  /** By digest, oldest first. A list is replaced and never changed, so runs may end during a walk through it. */
+  readonly #byKey = new Map<string, readonly PersistedRun[]>();
   readonly #cohortOfNow = createCohorts();
 
   constructor(
@@ -22,7 +22,7 @@ export class PersistedRuns {
     const patience = purpose === 'revalidation' ? this.#patienceFor(located) : undefined;
     const plan = { located, purpose, cohort, patience, work, onWithdrawn: this.#remove };
     const run = new PersistedRun(this.settings, this.tracking, plan);
-    if (!run.isLeftOver) this.#byKey.set(located.digest, (this.#byKey.get(located.digest) ?? new Set()).add(run));
+    if (!run.isLeftOver) this.#byKey.set(located.digest, [...this.#of(located), run]);
     return run;
   }
 
@@ -62,13 +62,12 @@ export class PersistedRuns {
     }
   }
 
-  #of({ digest }: Location): PersistedRun[] {
-    const runs = this.#byKey.get(digest);
-    return runs ? Array.from(runs) : [];
+  #of({ digest }: Location): readonly PersistedRun[] {
+    return this.#byKey.get(digest) ?? [];
   }
 
   #all(): PersistedRun[] {
-    return Array.from(this.#byKey.values()).flatMap((runs) => Array.from(runs));
+    return Array.from(this.#byKey.values()).flat();
   }
 
   #patienceFor(location: Location): number {
@@ -76,7 +75,8 @@ export class PersistedRuns {
   }
 
   readonly #remove = (run: PersistedRun): void => {
-    const runs = this.#byKey.get(run.located.digest);
-    if (runs?.delete(run) && runs.size === 0) this.#byKey.delete(run.located.digest);
+    const others = this.#of(run.located).filter((other) => other !== run);
+    if (others.length > 0) this.#byKey.set(run.located.digest, others);
+    else this.#byKey.delete(run.located.digest);
   };
 }

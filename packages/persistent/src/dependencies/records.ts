@@ -52,7 +52,7 @@ export class Records {
   /** The random bytes in base64url. Anything else counts as no record, so that two damaged ones never look alike. */
   #tokenIn(record: Uint8Array | undefined): string | undefined {
     if (record?.length !== MAGIC.length + RANDOM_BYTES) return;
-    return this.host.bytes.toText(record.subarray(MAGIC.length), 'base64').replaceAll('+', '-').replaceAll('/', '_');
+    return this.host.bytes.toText(record, 'base64', MAGIC.length).replaceAll('+', '-').replaceAll('/', '_');
   }
 
   #keyOf(name: string): string {

@@ -12,7 +12,7 @@ export interface Bytes {
   /** The host's kind of array over the same memory. */
   view(bytes: Uint8Array): Uint8Array;
   fromText(text: string, encoding: TextEncoding): Uint8Array;
-  toText(bytes: Uint8Array, encoding: TextEncoding): string;
+  toText(bytes: Uint8Array, encoding: TextEncoding, start?: number, end?: number): string;
   isBuffer(value: unknown): boolean;
   /** Whether a typed array has properties other than its elements. */
   hasNamedProperties(array: Uint8Array): boolean;

@@ -118,7 +118,7 @@ export function readHeader(bytes: Bytes, head: Uint8Array): (Header & { hasDetai
     shape,
     createdAt: numbers.getFloat64(AT.createdAt),
     life: numbers.getFloat64(AT.life),
-    digest: bytes.toText(head.subarray(AT.digest, HEADER_BYTES), 'hex'),
+    digest: bytes.toText(head, 'hex', AT.digest, HEADER_BYTES),
     hasDetails: version === 2,
   };
 }
@@ -132,7 +132,7 @@ const checksumOf = (bytes: Bytes, covered: Uint8Array): string =>
 
 /** Whether the bytes before `end` have the checksum that follows them. */
 export const isIntact = (bytes: Bytes, array: Uint8Array, end: number): boolean =>
-  checksumOf(bytes, array.subarray(0, end)) === bytes.toText(array.subarray(end, end + CHECKSUM_BYTES), 'hex');
+  checksumOf(bytes, array.subarray(0, end)) === bytes.toText(array, 'hex', end, end + CHECKSUM_BYTES);
 
 /** Gives a function that turns each payload in turn into the entry's next bytes. */
 export function createFramer(bytes: Bytes, header: Header): (payload: Payload) => Uint8Array {

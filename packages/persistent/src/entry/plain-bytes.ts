@@ -29,7 +29,8 @@ export function plainBytes(hash: (algorithm: Parameters<Hash>[0], bytes: Uint8Ar
       if (encoding === 'hex') return Uint8Array.from(text.match(/../g) ?? [], (pair) => parseInt(pair, 16));
       return fromLatin1(atob(text));
     },
-    toText(bytes, encoding) {
+    toText(whole, encoding, start, end) {
+      const bytes = whole.subarray(start, end);
       if (encoding === 'utf8') return decoder.decode(bytes);
       if (encoding === 'hex') return join(bytes, (byte) => byte.toString(16).padStart(2, '0'));
       return btoa(toLatin1(bytes));

@@ -38,9 +38,9 @@ export class Attempts {
   async make<T>(kind: Kind, request: () => Promise<T>, effort: Effort = 'usual'): Promise<T | undefined> {
     const breaker = this.settings.breakers[kind];
     let isMade = false;
-    const whenItsTurn = async () => {
+    const whenItsTurn = (): Promise<T | undefined> => {
       isMade = effort !== 'usual' || this.isControl || breaker.admits();
-      return isMade ? request() : undefined;
+      return isMade ? request() : Promise.resolve(undefined);
     };
     try {
       const result =

@@ -14,7 +14,7 @@ export const nodeBytes: Bytes = {
   allocate: (length) => Buffer.allocUnsafe(length),
   view: asBuffer,
   fromText: (text, encoding) => Buffer.from(text, encoding),
-  toText: (bytes, encoding) => asBuffer(bytes).toString(encoding),
+  toText: (bytes, encoding, start, end) => asBuffer(bytes).toString(encoding, start, end),
   isBuffer: (value) => Buffer.isBuffer(value),
   // Listing the keys of a typed array would list every index.
   hasNamedProperties: (array) => !isDeepStrictEqual(array, array.subarray()),

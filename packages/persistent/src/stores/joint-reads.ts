@@ -1,5 +1,5 @@
 import { isTimeout } from '../faults/errors';
-import { queueOf } from '../faults/queue';
+import { queueOf, type StoreQueue } from '../faults/queue';
 import { within } from '../faults/within';
 import { discard } from './bodies';
 import type { Body, Store } from './store';
@@ -13,18 +13,21 @@ export const readOne = (store: Store, key: string, timeout: number): Promise<Bod
 
 interface Read {
   readonly key: string;
-  resolve(body: Promise<Body | undefined> | Body | undefined): void;
+  resolve(body: Body | undefined): void;
   reject(error: unknown): void;
 }
 
 /** Makes one request of the reads of one moment, on a store with `getMany`. It takes its own turns in the queue. */
 export class JointReads {
+  readonly #queue: StoreQueue;
   #waiting: Read[] = [];
 
   constructor(
     private readonly store: Store,
     private readonly timeout: number,
-  ) {}
+  ) {
+    this.#queue = queueOf(store);
+  }
 
   get(key: string): Promise<Body | undefined> {
     return new Promise((resolve, reject) => {
@@ -43,7 +46,7 @@ export class JointReads {
     const { store, timeout } = this;
     const keys = reads.map(({ key }) => key);
     try {
-      const bodies = await queueOf(store).run('read', () => within(timeout, READ, store.getMany!(keys)));
+      const bodies = await this.#queue.run('read', () => within(timeout, READ, store.getMany!(keys)));
       reads.forEach((read, i) => read.resolve(bodies[i]));
     } catch (error) {
       // One key's lost node, or an account that may not read many at once, must not fail the rest.
@@ -54,7 +57,7 @@ export class JointReads {
     }
   }
 
-  #sendAlone({ key, resolve }: Read): void {
-    resolve(queueOf(this.store).run('read', () => readOne(this.store, key, this.timeout)));
+  #sendAlone({ key, resolve, reject }: Read): void {
+    this.#queue.run('read', () => readOne(this.store, key, this.timeout)).then(resolve, reject);
   }
 }

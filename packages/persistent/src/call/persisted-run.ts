@@ -54,9 +54,10 @@ export interface RunPlan {
 export class PersistedRun {
   readonly located: LocatedCall;
   readonly purpose: Purpose;
+  /** The runs, of any key, that a `batched` function waits for so that it can take them as one batch. */
   readonly cohort: Cohort;
   readonly attempts: Attempts;
-  /** With tags or a group. */
+  /** What its result depends on. It has one only with tags or a group. */
   readonly trace: Trace | undefined;
   /** What it gives its callers. A revalidation gives nothing if another process is at it. */
   readonly answer: Promise<Answer | undefined>;
@@ -208,6 +209,8 @@ export class PersistedRun {
 
   beginComputing(): void {
     this.#state = 'computing';
+    // An earlier write has carried an entry over, and is done.
+    this.#write = undefined;
     // A `timeout` bounds the function, and neither the locking before it nor the storing after.
     if (this.#settings.timeout !== undefined) this.#lifetime.setOverdue(Infinity);
   }

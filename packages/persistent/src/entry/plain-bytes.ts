@@ -1,6 +1,6 @@
 import type { Bytes, Hash } from './bytes';
 
-/** Only by listing every index can a browser list the keys of a typed array, which takes too long beyond this length. */
+/** A browser shows what was added to a typed array only after all of its elements. Past this length, that costs too much. */
 const LONGEST_LISTED = 1_048_576;
 
 const join = (bytes: Uint8Array, textOf: (byte: number) => string) =>
@@ -36,6 +36,7 @@ export function plainBytes(hash: (algorithm: Parameters<Hash>[0], bytes: Uint8Ar
       return btoa(toLatin1(bytes));
     },
     isBuffer: () => false,
-    hasNamedProperties: (array) => array.length <= LONGEST_LISTED && Object.keys(array).length > array.length,
+    // `Object.keys` would make a string of every index, which takes many times as long.
+    hasNamedProperties: (array) => array.length <= LONGEST_LISTED && Object.values(array).length > array.length,
   };
 }

@@ -12,11 +12,12 @@ export function isJson(value: unknown, seen = new Set<object>()): boolean {
   if (!isObject(value)) return value === null || typeof value === 'string' || typeof value === 'boolean';
   if (seen.has(value) || Object.getOwnPropertySymbols(value).length > 0 || 'toJSON' in value) return false;
   seen.add(value);
+  const isArray = isPlainArray(value);
+  // Before the members are listed, as a typed array may have millions.
+  if (!isArray && !(isPlainObject(value) && Object.getPrototypeOf(value) !== null)) return false;
   const members = Object.values(value);
-  const isPlain = isPlainArray(value)
-    ? members.length === value.length && !hasNamedProperties(value)
-    : isPlainObject(value) && Object.getPrototypeOf(value) !== null;
-  return isPlain && members.every((member) => isJson(member, seen));
+  if (isArray && (members.length !== value.length || hasNamedProperties(value))) return false;
+  return members.every((member) => isJson(member, seen));
 }
 
 /** Indexes come first among an array's keys. */

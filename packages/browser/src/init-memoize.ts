@@ -21,6 +21,7 @@ export interface InitOptions extends Omit<NodeOptions, 'name' | 'version' | 'gro
 const browserHost = (): Host => ({
   bytes: plainBytes(hash),
   defaultStore: indexedDbStore,
+  boundAdvice: 'indexedDbStore(name, { maxTotalBytes })',
   warn: (message) => console.warn(`memokit: ${message}`),
   sleep: (ms) => new Promise((resolve) => setTimeout(resolve, ms)),
 });

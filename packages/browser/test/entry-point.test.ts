@@ -38,3 +38,21 @@ test.each([
 ])('the options %s are refused, with the reason', async (options, reason) => {
   expect(await outputOf(`kit.initMemoize(kit.memoryStore(), ${options});`)).toContain(`TypeError: ${reason}`);
 });
+
+test.each([`{ name: 'app', max: 5 })`, `{ name: 'app' })(count, 'f', { max: 5 })`])(
+  'the advice for max names the store that a browser has: %s',
+  async (rest) => {
+    expect(await outputOf(`kit.initMemoize(kit.memoryStore(), ${rest};`)).toContain(
+      'max is not an option (use indexedDbStore(name, { maxTotalBytes }), or memory: lruCache({ max }))',
+    );
+  },
+);
+
+test('a typed array is stored unless a property was added to it, even one that is undefined', async () => {
+  const program = `const errors = [];
+    const persist = kit.initMemoize(kit.memoryStore(), { name: 'app', onError: (error) => errors.push(error.code) });
+    const f = persist((added) => Object.assign(new Uint8Array(1000), added), 'f');
+    for (const added of [{}, { width: 1 }, { width: undefined }]) console.log((await f(added), await f.has(added)));
+    console.log(errors.join());`;
+  expect(await outputOf(program)).toBe('true\nfalse\nfalse\nERR_MEMOKIT_UNSTORABLE,ERR_MEMOKIT_UNSTORABLE');
+});

@@ -35,6 +35,8 @@ export interface Host {
   readonly bytes: Bytes;
   /** The store of an `initMemoize` that is given none. */
   defaultStore(): Store;
+  /** How a user makes a store with a size limit, for the message about an option such as `max`. */
+  readonly boundAdvice: string;
   warn(message: string): void;
   sleep(ms: number): Promise<unknown>;
 

@@ -50,12 +50,14 @@ export function createInitMemoize(host: Host): InitMemoize {
   return function initMemoize(store = host.defaultStore(), options = {}) {
     check('store', store, aStore);
     const rules = { name: aName, index: aStore, group: aGroup, ...persistRules() };
-    const shared = checkOptions(options, rules, adviserFor(persistAdvice));
+    const shared = checkOptions(options, rules, adviserOn(host));
     const adapted = adaptStore(host, store, shared.index);
     const application = host.findApplication?.(shared, initMemoize) ?? givenApplication(shared);
     return createPersist(createBackend(host, adapted, application.name, shared), application, shared);
   };
 }
+
+const adviserOn = (host: Host) => adviserFor(() => persistAdvice(host));
 
 const needsNode = (what: string, reason: string) => new TypeError(`${what} works only on Node: it needs ${reason}`);
 
@@ -89,7 +91,7 @@ function createPersist(backend: Backend, application: Application, shared: InitO
   function persist(fn: Callable, name: string, options: InitOptions = {}): unknown {
     check('fn', fn, aFunction);
     check('name', name, aName);
-    const { version = 'latest', ...given } = checkOptions(options, persistRules(), adviserFor(persistAdvice));
+    const { version = 'latest', ...given } = checkOptions(options, persistRules(), adviserOn(backend.host));
     const merged = { ...shared, ...given };
     const settings = createSettings(backend, [application.name, application.version, name, version], merged);
     if (!merged.disable) useStore();

@@ -55,10 +55,10 @@ export const persistRules = (): Rules => ({
   readLegacy: aBoolean,
 });
 
-export const persistAdvice = (): Advice => ({
+export const persistAdvice = (host: Host): Advice => ({
   lifetime: 'maxAge',
   staleness: 'staleWhileRevalidate',
-  bound: 'fileStore(folder, { maxTotalBytes }), or memory: lruCache({ max })',
+  bound: `${host.boundAdvice}, or memory: lruCache({ max })`,
   key: 'key',
   equality: 'key',
   argumentCount: 'key',

@@ -86,7 +86,7 @@ export interface PersistentControls<F extends AnyFunction> extends TagControl {
 /** `F`, always returning a promise, with the controls. */
 export type Persisted<F extends AnyFunction> = Promised<F> & PersistentControls<F>;
 
-type ForBound = 'use fileStore(folder, { maxTotalBytes }), or memory: lruCache({ max })';
+type ForBound = 'use maxTotalBytes on the store, or memory: lruCache({ max })';
 
 /** Memoizes `fn` in the store, under a name that no other function has. */
 export type Persist = <F extends AnyFunction>(

@@ -30,6 +30,7 @@ function openPage() {
   const init = layer.createInitMemoize({
     bytes: layer.plainBytes((algorithm, data) => createHash(algorithm).update(data).digest('hex')),
     defaultStore: layer.memoryStore,
+    boundAdvice: 'a store with a limit',
     warn: (message) => warnings.push(message),
     sleep: (ms) => new Promise((resolve) => setTimeout(resolve, ms)),
   });

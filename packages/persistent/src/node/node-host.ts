@@ -19,6 +19,7 @@ import { warn } from './warn';
 const nodeHost: Host = {
   bytes: nodeBytes,
   defaultStore: fileStore,
+  boundAdvice: 'fileStore(folder, { maxTotalBytes })',
   warn,
   sleep: (ms) => sleep(ms),
   findApplication,

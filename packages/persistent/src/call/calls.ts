@@ -21,7 +21,7 @@ export class Calls {
   call(located: LocatedCall): Promise<unknown> {
     const { memory, runs, settings } = this.env;
     const { stats } = settings;
-    // Only the store can tell a member what an entry depends on.
+    // A caller in a group must learn what the entry depends on, and `memory` does not keep that.
     const held = located.caller ? undefined : memory?.get(located);
     if (held) {
       stats.hits++;
@@ -55,9 +55,9 @@ export class Calls {
     await callsOfThisMoment();
     run.beginReading();
 
-    // A pending run that has found no entry has done this one's read.
-    const first = mayJoin && env.runs.producing(located).findLast((other) => !other.isReplacing);
-    const joined = first && (await join(run, first));
+    // If a pending run has found no entry, this call would find none either. So it joins that run without reading.
+    const pendingMiss = mayJoin && env.runs.producing(located).findLast((other) => !other.isReplacing);
+    const joined = pendingMiss && (await join(run, pendingMiss));
     if (joined) return joined;
 
     const found = (await readEntry(env, run)) ?? (env.legacy && (await carryOver(env, run, env.legacy)));
@@ -65,7 +65,7 @@ export class Calls {
     switch (verdict.kind) {
       case 'serve':
         return serve(env, run, verdict.found);
-      case 'serve and refresh':
+      case 'serve and revalidate':
         void revalidate(env, run, verdict.outdated);
         return serve(env, run, verdict.found);
       case 'join':

@@ -7,6 +7,7 @@ import type { PersistedRun } from './persisted-run';
  * joiner, who must then try another run or compute.
  */
 export async function join(joiner: PersistedRun, other: PersistedRun): Promise<Answer | undefined> {
+  // Stepping aside invalidates a run, so the next line then returns.
   if (other.isOutOfDate) await other.stepAside();
   if (!other.isProducing) return;
   joiner.arrive();
@@ -18,7 +19,7 @@ export async function join(joiner: PersistedRun, other: PersistedRun): Promise<A
 
   const answer = await other.answer.catch(unlessChangedArgument);
   if (answer?.failure) throw answer.failure.error;
-  // What it has read from the store may be older than an invalidation that the joiner knows of.
+  // An entry that `other` has only read from the store may be older than an invalidation that the joiner knows of.
   return answer?.origin === 'function' ? { origin: answer.origin, take: answer.take } : undefined;
 }
 

@@ -5,8 +5,8 @@ import type { PersistedRun } from './persisted-run';
 
 export type Verdict =
   | { readonly kind: 'serve'; readonly found: Found }
-  /** `outdated` is a pending run whose result would be of no use. The refresh takes its place. */
-  | { readonly kind: 'serve and refresh'; readonly found: Found; readonly outdated: PersistedRun | undefined }
+  /** `outdated` is a pending run whose result would be of no use. The revalidation takes its place. */
+  | { readonly kind: 'serve and revalidate'; readonly found: Found; readonly outdated: PersistedRun | undefined }
   | { readonly kind: 'join'; readonly other: PersistedRun }
   | { readonly kind: 'compute' };
 
@@ -30,8 +30,8 @@ export function decide(
 
   const other = producing.findLast((run) => !run.isOverdue);
   if (found && byAge === 'revalidate') {
-    const isBeingRefreshed = other && !other.isOutOfDate;
-    return isBeingRefreshed ? { kind: 'serve', found } : { kind: 'serve and refresh', found, outdated: other };
+    const isUnderWay = other && !other.isOutOfDate;
+    return isUnderWay ? { kind: 'serve', found } : { kind: 'serve and revalidate', found, outdated: other };
   }
   return other && mayJoin ? { kind: 'join', other } : { kind: 'compute' };
 }

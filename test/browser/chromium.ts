@@ -4,6 +4,7 @@ import { describeWith, findProgram } from '../support/tools';
 const executablePath = findProgram('chromium') ?? findProgram('chromium-browser');
 const args = [
   '--disable-gpu',
+  '--js-flags=--expose-gc',
   '--disable-quic',
   '--disable-background-networking',
   '--disable-component-update',

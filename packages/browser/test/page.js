@@ -31,6 +31,7 @@ function noise(size) {
 
 Object.assign(globalThis, {
   kit,
+  importKit: () => import('/dist/index.js'),
   errors,
   init,
   resultOf,

@@ -201,3 +201,40 @@ describeInTabs('results in a browser', () => {
     expect(warnings).toEqual([expect.stringContaining('There is no IndexedDB here')]);
   });
 });
+
+describeInTabs('a Response', () => {
+  test.each([204, 205, 304])('with the status %d is stored', async (status) => {
+    const seen = await inNewTab(async (status) => {
+      const { init, errors } = globalThis;
+      let runs = 0;
+      const get = init()((url) => (runs++, fetch(url)), 'get');
+      return [(await get(`/status/${status}`)).status, (await get(`/status/${status}`)).status, runs, errors];
+    }, status);
+    expect(seen).toEqual([status, status, 1, []]);
+  });
+
+  test.each(['persist', 'replay'])(
+    'from %s is whole, though a minor collection comes before it is read',
+    async (by) => {
+      const text = await inNewTab(async (by) => {
+        const { init, sleep, gc } = globalThis;
+        const { memoizeAsync, replay } = await globalThis.importKit();
+        const letters = [...'abcdef'];
+        async function pull(controller) {
+          await sleep(30);
+          if (letters.length === 0) controller.close();
+          else controller.enqueue(new TextEncoder().encode(letters.shift()));
+        }
+        const respond = () => new Response(new ReadableStream({ pull }));
+        const get = by === 'persist' ? init()(respond, 'get') : memoizeAsync(respond, { copy: replay });
+        const response = await get();
+        // Now only this reader keeps a replayed source open.
+        if (by === 'replay') get.clear();
+        const timer = setInterval(() => gc({ type: 'minor' }), 5);
+        await sleep(50);
+        return response.text().finally(() => clearInterval(timer));
+      }, by);
+      expect(text).toBe('abcdef');
+    },
+  );
+});

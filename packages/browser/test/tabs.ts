@@ -10,6 +10,7 @@ let context, origin;
 
 async function serve({ url }, response) {
   if (url === '/') return response.writeHead(200, { 'content-type': 'text/html' }).end(PAGE);
+  if (url.startsWith('/status/')) return response.writeHead(Number(url.slice(8))).end();
   const script = await readFile(join(url === '/page.js' ? __dirname : ROOT, url)).catch(() => undefined);
   response.writeHead(script ? 200 : 404, { 'content-type': 'text/javascript' }).end(script);
 }

@@ -59,9 +59,12 @@ export class ClosingCache extends CacheWrapper implements Closer {
       const holder = {};
       // A source may refer to an argument or a request, and that to the reader.
       const leave = this.#leave.bind(this, refTo(tape, isWeak || isScoped), holder);
-      const reader = create(leave);
+      // Only the reader holds this. The reader itself cannot be watched: Chromium collects the JavaScript object of a
+      // stream while a `Response` still reads it.
+      const ownLeave = () => leave();
+      const reader = create(ownLeave);
       tape.hold(holder);
-      this.#collector.watch(reader, holder, leave);
+      this.#collector.watch(ownLeave, holder, leave);
       return reader;
     };
   }

@@ -16,15 +16,22 @@ export function sourceOf(result: unknown, streams: HostStreams | undefined): Chu
 export function resultOf(source: ChunkSource, streams: HostStreams | undefined): object {
   const { shape, response } = source;
   if (response && !response.hasBody) return responseOf(response, null);
-  if (response) return responseOf(response, cancelledWith(webStreamOf(source, streams), source));
-  if (shape === 'iterable') return cancelledWith(generatorOf(source), source);
-  return cancelledWith(shape === 'web' || !streams ? webStreamOf(source, streams) : streams.streamOf(source), source);
+  const own = cancelledWhenDropped(source);
+  if (response) return responseOf(response, webStreamOf(own, streams));
+  if (shape === 'iterable') return generatorOf(own);
+  return shape === 'web' || !streams ? webStreamOf(own, streams) : streams.streamOf(own);
 }
 
 let finalizer: FinalizationRegistry<ChunkSource> | undefined;
 
-/** If its caller drops a stream, the source is cancelled with it. */
-function cancelledWith<T extends object>(stream: T, source: ChunkSource): T {
-  (finalizer ??= new FinalizationRegistry((dropped) => dropped.cancel())).register(stream, source);
-  return stream;
+/**
+ * A stand-in for `source`, which only the caller's stream holds. When that stream is dropped, the source is cancelled.
+ * The stream itself cannot be watched: Chromium collects its JavaScript object while a `Response` still reads it.
+ */
+function cancelledWhenDropped(source: ChunkSource): ChunkSource {
+  const own = { shape: source.shape, next: () => source.next(), cancel: () => source.cancel() };
+  (finalizer ??= new FinalizationRegistry(cancel)).register(own, source);
+  return own;
 }
+
+const cancel = (source: ChunkSource) => source.cancel();

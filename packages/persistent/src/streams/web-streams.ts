@@ -28,7 +28,9 @@ const NO_BODY: ChunkSource = { shape: 'response', next: async () => undefined, c
 
 /** A response of `fetch`, or like one, whose body nobody has touched. */
 export function sourceOfResponse(given: Response): ChunkSource | undefined {
-  const { status, statusText, url, redirected, type, body } = given;
+  const { status, statusText, url, redirected, type } = given;
+  // Chromium gives these an empty body, which the constructor would refuse.
+  const body = [204, 205, 304].includes(status) ? null : given.body;
   // Without the global class, as under Jest's jsdom, it could not be made again.
   if (typeof Response !== 'function') return;
   const isPlain = given.constructor.name === 'Response' && status >= 200 && status <= 599;

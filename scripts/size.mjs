@@ -18,6 +18,7 @@ const budgets = [
     "export { memoizeAsync } from 'memokit'; export { createGroup } from 'memokit/group'; export { stableKey } from 'memokit/keys'",
     25_000,
   ],
+  // The target is 32,000 B. This figure only keeps it from growing.
   ["export { indexedDbStore, initMemoize } from 'memokit/browser'", 42_500],
 ];
 

@@ -1,8 +1,9 @@
 // Fails when an import, bundled, minified and gzipped, is over its byte budget.
 import { fileURLToPath } from 'node:url';
-import { gzipSync } from 'node:zlib';
-import { build } from 'esbuild';
 import { rollup } from 'rollup';
+import { gzipSize } from './gzip-size.mjs';
+
+const ROOT = new URL('..', import.meta.url);
 
 const budgets = [
   ["export { default } from 'memokit/one'", 700],
@@ -22,19 +23,8 @@ const budgets = [
   ["export { indexedDbStore, initMemoize } from 'memokit/browser'", 42_500],
 ];
 
-async function withEsbuild(contents) {
-  const { outputFiles } = await build({
-    stdin: { contents, resolveDir: process.cwd() },
-    bundle: true,
-    minify: true,
-    format: 'esm',
-    write: false,
-  });
-  return outputFiles[0].text;
-}
-
-/** Rollup decides what of memokit stays. esbuild then minifies. */
-async function withRollup(contents) {
+/** The code that Rollup keeps of a program. */
+async function shakenByRollup(contents) {
   const program = {
     name: 'program',
     resolveId(id) {
@@ -47,14 +37,12 @@ async function withRollup(contents) {
   };
   const bundle = await rollup({ input: 'program', plugins: [program] });
   const { output } = await bundle.generate({});
-  return withEsbuild(output[0].code);
+  return output[0].code;
 }
 
-const gzippedSizeOf = (code) => gzipSync(code, { level: 9 }).length;
-
 for (const [contents, budget] of budgets) {
-  const byEsbuild = gzippedSizeOf(await withEsbuild(contents));
-  const byRollup = gzippedSizeOf(await withRollup(contents));
+  const byEsbuild = await gzipSize(contents, ROOT);
+  const byRollup = await gzipSize(await shakenByRollup(contents), ROOT);
   const isOver = Math.max(byEsbuild, byRollup) > budget;
   console.log(`${isOver ? 'OVER' : 'ok  '} ${byEsbuild} B (Rollup: ${byRollup} B) of ${budget}: ${contents}`);
   if (isOver) process.exitCode = 1;

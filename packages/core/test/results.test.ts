@@ -1,24 +1,13 @@
 // `maxArgs`, `copy` and `sameResult`, on every cache and under both engines.
 import { memoizeAsync } from '@memokit/async';
 import { lruCache, ttlCache, weakCache } from '@memokit/caches';
-import { memoize, memoizeLru, memoizeTtl, memoizeWeak } from '@memokit/presets';
+import { memoizeLru, memoizeTtl, memoizeWeak } from '@memokit/presets';
 import { requestCache, withRequestScope } from '@memokit/scopes';
 import { manualClock } from '../../../test/support/async';
 import { configurations } from '../../../test/support/caches';
+import { engines } from '../../../test/support/engines';
 import { survivors, tracked } from '../../../test/support/memory';
 
-const engines = [
-  { engine: 'memoize', make: memoize, wrap: (fn) => fn },
-  {
-    engine: 'memoize, with promises',
-    make: memoize,
-    wrap:
-      (fn) =>
-      async (...args) =>
-        fn(...args),
-  },
-  { engine: 'memoizeAsync', make: memoizeAsync, wrap: (fn) => fn },
-];
 const rows = configurations.flatMap((row) => engines.map((engine) => ({ ...row, ...engine })));
 
 const sameId = (previous, next) => previous.id === next.id;

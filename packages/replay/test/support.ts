@@ -1,18 +1,4 @@
-import { memoizeAsync } from '@memokit/async';
-import { memoize } from '@memokit/presets';
-
-export const engines = [
-  { engine: 'memoize', make: memoize, wrap: (fn) => fn },
-  {
-    engine: 'memoize, with promises',
-    make: memoize,
-    wrap:
-      (fn) =>
-      async (...args) =>
-        fn(...args),
-  },
-  { engine: 'memoizeAsync', make: memoizeAsync, wrap: (fn) => fn },
-];
+export { engines } from '../../../test/support/engines';
 
 export async function take(items, count = Infinity) {
   const taken = [];

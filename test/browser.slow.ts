@@ -48,6 +48,15 @@ describeInChromium('in Chromium', () => {
     expect(await outputOf(main)).toBe('EvalError,true');
   });
 
+  test('the other entry points without Node work too', async () => {
+    const main = `import { inspect } from './inspect.js'; import { stableKey } from './keys.js';
+      import { memoizeWeak } from './lite.js'; import memoizeOneAsync from './one-async.js';
+      const make = () => ({}), inspected = inspect(make, { key: stableKey }), weak = memoizeWeak(make), last = memoizeOneAsync(make);
+      const hits = [inspected({ id: 1 }) === inspected({ id: 1 }), weak(make) === weak(make), last([1]) === last([1])];
+      document.body.innerHTML = '<output>' + [...hits, inspected.report().hits];`;
+    expect(await outputOf(main)).toBe('true,true,true,1');
+  });
+
   test('a group follows synchronous members, and refuses async ones', async () => {
     const main = `import { memoize, memoizeAsync } from './index.js'; import { createGroup } from './group.js';
       const group = createGroup(), n = group.input(1);

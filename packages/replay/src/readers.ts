@@ -26,20 +26,35 @@ function* read(tape: Tape, leave: () => void): Generator<unknown, unknown> {
   }
 }
 
-async function* readAsync(tape: Tape, leave: () => void, copyItem: (item: unknown) => unknown): AsyncGenerator {
-  try {
-    yield;
-    for (let i = 0; i < tape.items.length || (await tape.reachAsync(i)); i++) refuseSent(yield copyItem(tape.items[i]));
-    return tape.outcome();
-  } finally {
-    leave();
-  }
-}
-
 export const generatorOn = (tape: Tape, leave: () => void): Generator => started(read(tape, leave));
 
-export const asyncGeneratorOn = (tape: Tape, leave: () => void, copyItem = (item: unknown) => item): AsyncGenerator =>
-  started(readAsync(tape, leave, copyItem));
+export function asyncGeneratorOn(tape: Tape, leave: () => void, copyItem = (item: unknown) => item): AsyncGenerator {
+  let isStopped = false;
+
+  async function* readAsync(): AsyncGenerator {
+    try {
+      yield;
+      for (let i = 0; i < tape.items.length || (await tape.reachAsync(i)); i++)
+        refuseSent(yield copyItem(tape.items[i]));
+      // If this reader's own leaving has closed the source, that is no failure.
+      return isStopped ? undefined : tape.outcome();
+    } finally {
+      leave();
+    }
+  }
+
+  // A generator runs `return` and `throw` only after a pending `next`, which on a silent source never ends.
+  const reader = started(readAsync());
+  for (const name of ['return', 'throw'] as const) {
+    const stop = reader[name].bind(reader);
+    reader[name] = (value: unknown) => {
+      isStopped = true;
+      leave();
+      return stop(value);
+    };
+  }
+  return reader;
+}
 
 /** A web stream of the tape's items. It also has the methods of an async generator, as every other async replay has. */
 export function webStreamOn(tape: Tape, leave: () => void, source: ReadableStream): ReadableStream {

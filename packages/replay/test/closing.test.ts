@@ -367,3 +367,34 @@ test('it is closed on a host without FinalizationRegistry', async () => {
     globalThis.FinalizationRegistry = original;
   }
 });
+
+describe('a reader that leaves while it waits for a silent source', () => {
+  function silentAfterOne() {
+    const source = new Readable({ objectMode: true, read() {} });
+    source.push('first');
+    return { source, f: memoize(() => source, { copy: replay }) };
+  }
+
+  test('lets go at once, and its pending read ends without an error', async () => {
+    const { source, f } = silentAfterOne();
+    const reader = f();
+    await reader.next();
+    const pending = reader.next();
+    await flush();
+    const ending = reader.return();
+    f.clear();
+    await flush();
+    expect(source.destroyed).toBe(true);
+    expect([(await pending).done, (await ending).done]).toEqual([true, true]);
+  });
+
+  test('lets go when it is a Node stream that has read ahead', async () => {
+    const { source, f } = silentAfterOne();
+    for await (const item of Readable.from(f())) if (item === 'first') break;
+    await flush();
+    expect(source.destroyed).toBe(false);
+    f.clear();
+    await flush();
+    expect(source.destroyed).toBe(true);
+  });
+});

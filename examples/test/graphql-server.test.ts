@@ -1,11 +1,11 @@
 import { Client } from 'pg';
 import { describeWithPostgres, startPostgres } from '../../packages/stores/test/support/servers';
-import { startServer, stop } from '../../test/support/processes';
+import { startServer } from '../../test/support/processes';
 
 describeWithPostgres('the GraphQL server', () => {
-  let postgres, database, server;
+  let database, server;
   beforeAll(async () => {
-    postgres = await startPostgres();
+    const postgres = await startPostgres();
     const connectionString = `postgres://test@127.0.0.1:${postgres.port}/postgres`;
     database = new Client({ connectionString });
     await database.connect();
@@ -19,10 +19,7 @@ describeWithPostgres('the GraphQL server', () => {
         WHERE (SELECT nextval('post_queries')) > 0`);
     server = await startServer('examples/graphql-server.mjs', [connectionString]);
   });
-  afterAll(async () => {
-    await Promise.all([stop(server.child), database.end()]);
-    await postgres.stop();
-  });
+  afterAll(() => database.end());
 
   const ask = async (query) => (await fetch(server.url, { method: 'POST', body: JSON.stringify({ query }) })).json();
   async function queries() {

@@ -43,14 +43,14 @@ export function withCollector(source) {
 const children = [];
 const folders = [];
 afterAll(async () => {
-  await Promise.all(children.map((child) => stop(child)));
+  await Promise.all(children.map(({ child, killSignal }) => stop(child, killSignal)));
   for (const folder of folders) rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
 });
 
-/** Starts a program that is killed after the test file. `nextLine` reads its output. */
-export function start(file, args, options = {}) {
+/** Starts a program that is ended after the test file, by `killSignal` or SIGKILL. `nextLine` reads its output. */
+export function start(file, args, { killSignal, ...options } = {}) {
   const child = spawn(file, args, { cwd: ROOT, stdio: ['pipe', 'pipe', 'inherit'], ...options });
-  children.push(child);
+  children.push({ child, killSignal });
   const lines = createInterface(child.stdout)[Symbol.asyncIterator]();
   return Object.assign(child, { nextLine: async () => (await lines.next()).value });
 }

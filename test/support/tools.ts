@@ -1,6 +1,4 @@
 import { existsSync } from 'node:fs';
-import { once } from 'node:events';
-import { createServer } from 'node:net';
 import { delimiter, join } from 'node:path';
 
 export const findProgram = (name, more = []) =>
@@ -13,12 +11,4 @@ export function describeWith(isThere, what, howToGet) {
   if (process.env.CI) throw new Error(message);
   process.stderr.write(`Skipped: ${message}\n`);
   return describe.skip;
-}
-
-export async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
 }

@@ -76,7 +76,6 @@ describeWithRedis('on Redis Cluster', () => {
 describeWithPostgres('on PostgreSQL', () => {
   let server;
   beforeAll(async () => (server = await startPostgres()));
-  afterAll(() => server.stop());
   const specOf = () => ({ kind: 'postgres', port: server.port });
   batchingSuite(specOf);
   hitsTest(specOf, 'query');

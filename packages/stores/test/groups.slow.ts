@@ -87,6 +87,5 @@ describeWithRedis('on Redis', () => {
 describeWithPostgres('on PostgreSQL', () => {
   let server;
   beforeAll(async () => (server = await startPostgres()));
-  afterAll(() => server.stop());
   twoProcesses(() => ({ kind: 'postgres', port: server.port }));
 });

@@ -165,7 +165,6 @@ describeWithRedis('on Redis', () => {
 describeWithPostgres('on PostgreSQL', () => {
   let server;
   beforeAll(async () => (server = await startPostgres()));
-  afterAll(() => server.stop());
   const open = (settings?) => openStore({ kind: 'keyv', adapter: 'postgres', port: server.port, settings });
   clearSuite(() => ({ adapter: 'postgres', port: server.port }));
 

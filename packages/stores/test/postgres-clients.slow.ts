@@ -30,9 +30,9 @@ async function startNeon(port) {
 }
 
 describeWithPostgres("Neon's HTTP client", () => {
-  let postgres, neon;
-  beforeAll(async () => (neon = await startNeon((postgres = await startPostgres()).port)));
-  afterAll(() => neon.stop().then(postgres.stop));
+  let neon;
+  beforeAll(async () => (neon = await startNeon((await startPostgres()).port)));
+  afterAll(() => neon.stop());
 
   describe.each([
     ['its defaults', {}],

@@ -11,7 +11,6 @@ import { closeStores, openStore } from '../../../test/support/stores/stores';
 describeWithPostgres('PostgreSQL', () => {
   let server;
   beforeAll(async () => (server = await startPostgres()));
-  afterAll(() => server.stop());
   const specOf = (options?, max?) => ({ kind: 'postgres', port: server.port, options, max });
 
   describe('as a store', () => storeSuite(() => specOf({ table: 'odd"; DROP $1 $$ \'\\ --' }), { buffers: true }));

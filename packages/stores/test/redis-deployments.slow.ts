@@ -1,6 +1,6 @@
-import { freePort } from '../../../test/support/tools';
 import { closeStores, openStore } from '../../../test/support/stores/stores';
 import { documentedAcl } from './support/server-clients';
+import { reservePort } from './support/ports';
 import { describeWithRedis, startRedis, until } from './support/servers';
 
 describeWithRedis('Redis as it is deployed', () => {
@@ -59,7 +59,7 @@ describeWithRedis('Redis as it is deployed', () => {
     );
 
     test('on an endpoint in cluster mode, the error names a prefix that works', async () => {
-      await start('--cluster-enabled', 'yes', '--cluster-port', await freePort());
+      await start('--cluster-enabled', 'yes', '--cluster-port', await reservePort());
       await server.cli('cluster', 'addslotsrange', 0, 16_383);
       await until(async () => (await server.cli('cluster', 'info')).includes('state:ok'));
       await (await open(kind, { options: { prefix: 'app:' } })).persist(() => 1, 'plain')();

@@ -3,7 +3,8 @@ import { dirname, join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { output, start, startServer, stop, temporaryFolder } from '../../../../test/support/processes';
-import { describeWith, findProgram, freePort } from '../../../../test/support/tools';
+import { describeWith, findProgram } from '../../../../test/support/tools';
+import { reservePort } from './ports';
 
 const DEBIAN = '/usr/lib/postgresql';
 const NOBODY = 65534;
@@ -15,8 +16,11 @@ export const describeWithRedis = (...args) =>
 export const describeWithPostgres = (...args) =>
   describeWith(initdb, 'PostgreSQL', 'Install it with: apt-get install postgresql')(...args);
 
-/** A server that can be stopped, and started again on the same port and data. */
-async function serve(program, args, options, signal) {
+/**
+ * A server that ends by itself after the test file. `stop` makes an outage: it cuts off every client.
+ * `resume` starts the server again on the same port and data.
+ */
+async function serve(program, args, options, outageSignal) {
   let child;
   async function resume() {
     child = start(program, args, { ...options, stdio: ['ignore', 'pipe', 'pipe'] });
@@ -30,7 +34,7 @@ async function serve(program, args, options, signal) {
     });
   }
   await resume();
-  return { resume, stop: () => stop(child, signal) };
+  return { resume, stop: () => stop(child, outageSignal) };
 }
 
 /** Waits for what a server does in its own time. The test's timeout bounds it. */
@@ -40,7 +44,7 @@ export async function until(isDone) {
 
 /** `cli` runs a command on it, and gives the reply as text. */
 export async function startRedis(settings = []) {
-  const port = await freePort();
+  const port = await reservePort();
   const args = [...settings, '--bind', '127.0.0.1', '--port', port, '--save', '', '--dir', temporaryFolder()];
   const cli = (...words) => output(join(dirname(redis), 'redis-cli'), ['-h', '127.0.0.1', '-p', port, ...words]);
   return { port, cli, ...(await serve(redis, args, {}, 'SIGKILL')) };
@@ -54,7 +58,7 @@ export async function startCluster() {
     [5461, 10_922],
     [10_923, 16_383],
   ]) {
-    const busPort = await freePort();
+    const busPort = await reservePort();
     const settings = ['--cluster-port', busPort, '--cluster-require-full-coverage', 'no'];
     const node = await startRedis(['--cluster-enabled', 'yes', ...settings]);
     await node.cli('cluster', 'addslotsrange', ...slots);
@@ -81,14 +85,17 @@ export async function startSentinel() {
 }
 
 export async function startPostgres() {
-  const [port, folder] = [await freePort(), temporaryFolder()];
+  const [port, folder] = [await reservePort(), temporaryFolder()];
   // It refuses to run as root.
   const user = process.getuid?.() === 0 ? { uid: NOBODY, gid: NOBODY } : undefined;
   if (user) chownSync(folder, NOBODY, NOBODY);
   const options = { ...user, cwd: folder, env: { ...process.env, LC_ALL: 'C' } };
   await output(initdb, ['-D', folder, '-U', 'test', '-A', 'trust', '-E', 'UTF8', '--no-sync'], options);
   const args = ['-D', folder, '-h', '127.0.0.1', '-p', port, '-k', '', '-F'];
-  return { port, ...(await serve(join(dirname(realpathSync(initdb)), 'postgres'), args, options, 'SIGINT')) };
+  const postgres = join(dirname(realpathSync(initdb)), 'postgres');
+  // On SIGTERM, PostgreSQL waits until its clients have left. A pool's `end()` resolves before its connections have
+  // closed, so a faster shutdown sends them an error, which is unhandled if the pool has no listener.
+  return { port, ...(await serve(postgres, args, { ...options, killSignal: 'SIGTERM' }, 'SIGINT')) };
 }
 
 /** A stand-in for a cloud service. `refuse` has it answer the next requests with an error. */

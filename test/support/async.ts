@@ -1,3 +1,5 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+
 export function deferred() {
   let resolve, reject;
   const promise = new Promise((...settlers) => ([resolve, reject] = settlers));
@@ -28,10 +30,10 @@ export const outcomeOf = (promise) =>
     (error) => ({ error }),
   );
 
-/** Waits for something that another process, or the disk, brings about. */
+/** Waits for something that another process, or the disk, brings about. Fake timers do not stop it. */
 export async function until(isSo) {
-  for (let tries = 0; !isSo(); tries++) {
-    if (tries === 1000) throw new Error(`Still not so after 10 s: ${isSo}`);
-    await new Promise((resolve) => setTimeout(resolve, 10));
+  for (let tries = 0; !(await isSo()); tries++) {
+    if (tries === 1000) throw new Error(`Still not so after 50 s: ${isSo}`);
+    await sleep(Math.min(tries, 50));
   }
 }

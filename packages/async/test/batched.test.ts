@@ -1,5 +1,5 @@
 import { getEventListeners } from 'node:events';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate } from 'node:timers/promises';
 import { batched, memoizeAsync } from '@memokit/async';
 import { createGroup } from '@memokit/group';
 import { withRequestScope } from '@memokit/scopes';
@@ -128,7 +128,7 @@ test('under memoizeAsync only the misses are loaded, each once', async () => {
 test('in a group, what loadMany read counts for each of its keys', async () => {
   const group = createGroup();
   const factor = group.input(2);
-  const load = batched(async (keys) => (await sleep(1), keys.map((key) => key * factor.get())));
+  const load = batched(async (keys) => (await setImmediate(), keys.map((key) => key * factor.get())));
   const f = memoizeAsync(load, { group });
   const all = () => Promise.all([load(0), f(1), f(2)]);
   expect([await all(), await all(), f.stats().runs]).toEqual([[0, 2, 4], [0, 2, 4], 2]);

@@ -1,24 +1,23 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { batched } from '@memokit/async';
 import { initMemoize } from '@memokit/persistent';
 import { until } from '../../../test/support/async';
-import { lockingStore } from './setting';
+import { lockingStore, unevenStore } from './setting';
+import { settle, stopTimers } from './time';
 
-afterEach(() => jest.restoreAllMocks());
+beforeEach(stopTimers);
 
 const ids = Array.from({ length: 50 }, (_, i) => i);
 let applications = 0;
 
 function open(store) {
   const batches = [];
-  const persist = initMemoize(store, { name: `app ${applications++}`, version: '1', storeTimeout: 60_000 });
+  const persist = initMemoize(store, { name: `app ${applications++}`, version: '1' });
   const load = batched((keys) => (batches.push(keys), keys));
   return { batches, persist, load };
 }
 
 test('misses stay together through a persisted function that calls another', async () => {
-  let requests = 0;
-  const { batches, persist, load } = open(lockingStore({ before: () => sleep(requests++ % 7), concurrency: 8 }));
+  const { batches, persist, load } = open(unevenStore());
   const inner = persist(load, 'inner');
   const outer = persist((id) => inner(id), 'outer');
   expect(await Promise.all(ids.map((id) => outer(id)))).toEqual(ids);
@@ -53,8 +52,7 @@ test('a turn whose end the host has dropped is ended by a later call', async () 
   globalThis.setImmediate = () => void (globalThis.setImmediate = real);
   const dropped = f(1);
   await until(() => f.stats().runs === 1);
-  const later = performance.now() + 2000;
-  jest.spyOn(performance, 'now').mockReturnValue(later);
-  await sleep(5);
+  await settle();
+  jest.advanceTimersByTime(2000);
   expect(await Promise.all([dropped, f(2)])).toEqual([1, 2]);
 });

@@ -1,10 +1,11 @@
 import { cpSync, mkdirSync, readFileSync, readdirSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { devNull } from 'node:os';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { memoizeAsync } from '@memokit/async';
 import { dependsOnFile } from '@memokit/persistent';
+import { until } from '../../../test/support/async';
 import { script, temporaryFolder } from '../../../test/support/processes';
 import { make, openGroup } from './setting';
 
@@ -27,6 +28,12 @@ async function read(path) {
   }
 }
 
+/** The disk's clock moves in steps, and cannot be faked. After this, a write to the file gets a new change time. */
+function untilDiskClockMoves() {
+  const probe = join(temporaryFolder(), 'probe');
+  return until(() => (writeFileSync(probe, 'now'), statSync(probe).ctimeMs > statSync(file).ctimeMs));
+}
+
 function later(ms) {
   const now = Date.now;
   jest.spyOn(Date, 'now').mockImplementation(() => now() + ms);
@@ -41,7 +48,7 @@ test.each([0, 60_000])('content decides, %i ms after the write, and reaches call
   writeFileSync(file, 'one');
   expect([await outer(), takeRuns()]).toEqual(['one', ['outer', 'inner']]);
   const { atime, mtime } = statSync(file);
-  await sleep(ms && 20);
+  if (ms > 0) await untilDiskClockMoves();
   writeFileSync(file, 'two');
   utimesSync(file, atime, mtime);
   expect(await outer()).toBe('two');
@@ -64,7 +71,7 @@ test('a missing file, and a listing', async () => {
 test('a result is not stored if the file was changed, read and changed back during its run', async () => {
   const f = openGroup().persist('f', async () => {
     await dependsOnFile(file);
-    await sleep(20);
+    await untilDiskClockMoves();
     for (const text of ['two', 'one']) writeFileSync(file, text);
   });
   await f();
@@ -129,7 +136,7 @@ test('outside a group it is refused, and with no function around it does nothing
   await dependsOnFile(file);
   expect(warnings).not.toHaveBeenCalled();
   await expect(make(() => read(file))()).rejects.toThrow('Give initMemoize a group');
-  const outsider = make(() => sleep(1).then(() => read(file)));
+  const outsider = make(() => setImmediate().then(() => read(file)));
   await expect(openGroup().persist('member', () => outsider())()).rejects.toThrow('Give initMemoize a group');
 });
 

@@ -1,7 +1,10 @@
-import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate } from 'node:timers/promises';
 import { lruCache } from '@memokit/caches';
 import { deferred, outcomeOf } from '../../../test/support/async';
 import { lockingStore, make, mapStore } from './setting';
+import { fakeDelay, passTimeUntil, stopTimers, turns } from './time';
+
+beforeEach(stopTimers);
 
 const range = (count) => Array.from({ length: count }, (_, n) => n);
 const never = () => new Promise(() => {});
@@ -10,12 +13,12 @@ test('a store has no more requests at once than it asks for, and time in the que
   let [most, running] = [0, 0];
   async function slowly() {
     most = Math.max(most, ++running);
-    await sleep(10);
+    await fakeDelay(10);
     running--;
   }
   const store = lockingStore({ before: slowly, concurrency: 4 });
   const f = make((n) => n, { storeTimeout: 400 }, store);
-  expect(await Promise.all(range(50).map((n) => f(n)))).toEqual(range(50));
+  expect(await passTimeUntil(Promise.all(range(50).map((n) => f(n))))).toEqual(range(50));
   expect([most, store.entries.size, store.held.size, f.errors]).toEqual([4, 50, 0, []]);
 });
 
@@ -28,35 +31,31 @@ test('nested calls do not deadlock on the queue', async () => {
   expect([await f(20), f.runs()]).toEqual([6765, 21]);
 });
 
-describe('with fake timers', () => {
-  beforeEach(() => jest.useFakeTimers({ doNotFake: ['nextTick', 'setImmediate'] }));
-  afterEach(() => jest.useRealTimers());
+test('a store that hangs fails its whole queue after one timeout', async () => {
+  const f = make((n) => n, {}, { ...mapStore(), get: never, delete: never });
+  const calls = Promise.all(range(1000).map((n) => f(n)));
+  await jest.advanceTimersByTimeAsync(2000);
+  expect(await calls).toEqual(range(1000));
+  const deletes = Promise.all(range(1000).map((n) => outcomeOf(f.delete(n))));
+  await jest.advanceTimersByTimeAsync(2000);
+  expect((await deletes).filter(({ error }) => error.name === 'TimeoutError')).toHaveLength(1000);
+});
 
-  test('a store that hangs fails its whole queue after one timeout', async () => {
-    const f = make((n) => n, {}, { ...mapStore(), get: never, delete: never });
-    const calls = Promise.all(range(1000).map((n) => f(n)));
-    await jest.advanceTimersByTimeAsync(2000);
-    expect(await calls).toEqual(range(1000));
-    const deletes = Promise.all(range(1000).map((n) => outcomeOf(f.delete(n))));
-    await jest.advanceTimersByTimeAsync(2000);
-    expect((await deletes).filter(({ error }) => error.name === 'TimeoutError')).toHaveLength(1000);
-  });
-
-  test('timeout ends a function that awaits its own key, and frees the key', async () => {
-    const f = make(() => (f.runs() === 1 ? f() : 'done'), { timeout: 100 }, lockingStore());
-    const call = outcomeOf(f());
-    await jest.advanceTimersByTimeAsync(100);
-    expect([(await call).error.name, await f(), f.store.held.size]).toEqual(['TimeoutError', 'done', 0]);
-  });
+test('timeout ends a function that awaits its own key, and frees the key', async () => {
+  const f = make(() => (f.runs() === 1 ? f() : 'done'), { timeout: 100 }, lockingStore());
+  const call = outcomeOf(f());
+  await jest.advanceTimersByTimeAsync(100);
+  expect([(await call).error.name, await f(), f.store.held.size]).toEqual(['TimeoutError', 'done', 0]);
 });
 
 test('an event loop that is blocked for longer than the timeout is not the fault of the store', async () => {
-  const store = lockingStore({ before: () => setImmediate().then(() => sleep(1)) });
+  const store = lockingStore({ before: () => turns(3) });
   const f = make((n) => n, { storeTimeout: 400 }, store);
   await Promise.all(range(5).map((n) => f(n)));
   const calls = Promise.all(range(5).map((n) => f(n)));
   await setImmediate();
-  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 410);
+  // As after a block: the time has passed, and only then do the timers that are due fire.
+  setTimeout.clock.jump(410);
   expect([await calls, f.runs(), f.errors]).toEqual([range(5), 5, []]);
 });
 

@@ -1,19 +1,19 @@
-import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate } from 'node:timers/promises';
 import { batched } from '@memokit/async';
 import { lruCache } from '@memokit/caches';
 import { initMemoize } from '@memokit/persistent';
 import { manual, outcomeOf, until } from '../../../test/support/async';
-import { lockingStore, make, openGroup } from './setting';
-import { settle, stopClocks } from './time';
+import { lockingStore, make, openGroup, unevenStore } from './setting';
+import { fakeDelay, passTimeUntil, settle, stopClocks, stopTimers } from './time';
 
 beforeEach(() => jest.spyOn(process, 'emitWarning').mockImplementation(() => {}));
 afterEach(() => jest.restoreAllMocks());
 
 const ids = Array.from({ length: 50 }, (_, i) => i);
-let requests = 0;
-const unevenStore = () => lockingStore({ before: () => sleep(requests++ % 7), concurrency: 8 });
 
 describe('a batched function', () => {
+  beforeEach(stopTimers);
+
   function open(store, options?) {
     const batches = [];
     const load = batched((keys) => (batches.push(keys.length), keys));
@@ -36,8 +36,8 @@ describe('a batched function', () => {
   });
 
   test('does not time out while it waits for the store to answer for the others', async () => {
-    const { f, batches } = open(lockingStore({ before: () => sleep(2), concurrency: 1 }), { timeout: 60 });
-    expect([await Promise.all(ids.map((id) => f(id))), batches]).toEqual([ids, [50]]);
+    const { f, batches } = open(lockingStore({ before: () => fakeDelay(2), concurrency: 1 }), { timeout: 60 });
+    expect([await passTimeUntil(Promise.all(ids.map((id) => f(id)))), batches]).toEqual([ids, [50]]);
   });
 
   test('is not held up by a key that another process is computing', async () => {
@@ -56,7 +56,7 @@ describe('a batched function', () => {
     const { group, persist } = openGroup();
     const f = persist(
       'f',
-      batched(async (keys) => (await sleep(1), group.dependsOn('t'), keys)),
+      batched(async (keys) => (await setImmediate(), group.dependsOn('t'), keys)),
     );
     const has = () => Promise.all([f.has(1), f.has(2)]);
     await Promise.all([f(1), f(2)]);

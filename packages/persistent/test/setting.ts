@@ -1,6 +1,7 @@
 import { createGroup } from '@memokit/group';
 import { initMemoize } from '@memokit/persistent';
 import { chunksOf } from '../../../test/support/streams';
+import { turns } from './time';
 
 /** The least that a store can be, with its entries open to the test. */
 export function mapStore(entries = new Map()) {
@@ -83,4 +84,10 @@ export function lockingStore({ before, after, concurrency, isAtomic } = {}) {
     yield* await listAll();
   }
   return { ...methods, list, locks, concurrency, entries, held, lapseAll };
+}
+
+/** A store that answers requests out of order, over several turns of the event loop. */
+export function unevenStore() {
+  let requests = 0;
+  return lockingStore({ before: () => turns(1 + (requests++ % 7)), concurrency: 8 });
 }

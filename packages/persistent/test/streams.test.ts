@@ -2,7 +2,7 @@ import { PassThrough, Readable } from 'node:stream';
 import { withCollector } from '../../../test/support/processes';
 import { bytesOf, chunksOf, digestOf } from '../../../test/support/streams';
 import { make, mapStore } from './setting';
-import { settle } from './time';
+import { passTimeUntil, settle, stopTimers } from './time';
 
 const MIB = 2 ** 20;
 const webOf = (chunks) => Readable.toWeb(Readable.from(chunks));
@@ -48,6 +48,7 @@ describe('the source is held back by', () => {
   });
 
   test('a slow store, until that times out', async () => {
+    stopTimers();
     const source = endless();
     const f = make(() => source, { storeTimeout: 300 }, { ...mapStore(), setStream: () => new Promise(() => {}) });
     const reading = (async () => {
@@ -55,7 +56,7 @@ describe('the source is held back by', () => {
     })();
     await settle();
     expect(source.given).toBeLessThan(2 * MIB);
-    await reading;
+    await passTimeUntil(reading);
     expect(f.errors).toEqual([expect.objectContaining({ name: 'TimeoutError' })]);
   });
 });

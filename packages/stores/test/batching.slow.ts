@@ -2,11 +2,20 @@ import { temporaryFolder } from '../../../test/support/processes';
 import { describeWithPostgres, describeWithRedis, startCluster, startPostgres, startRedis } from './support/servers';
 import { race } from '../../../test/support/stores/stores';
 
-const PRELUDE = `
+/**
+ * A batch that has waited for a second goes without the rest of its keys, and a busy machine may pause a process for
+ * that long. So the timers and the clock of these processes run a hundred times slower.
+ */
+const SLOW_TIME = `
+  const [startTimer, now] = [setTimeout, performance.now.bind(performance)];
+  globalThis.setTimeout = (work, ms = 0, ...args) => startTimer(work, ms * 100, ...args);
+  performance.now = () => now() / 100;`;
+
+const PRELUDE = `${SLOW_TIME}
   const { batched } = require('./dist/index.cjs');
   const batches = [];
   const errors = [];
-  const options = { storeTimeout: 30_000, onError: (error) => errors.push(String(error)) };
+  const options = { lockLease: 600_000, onError: (error) => errors.push(String(error)) };
   const load = batched((keys) => (batches.push(keys), keys.map((key) => key * 2)));
   async function countWrong(f, count, first = 0) {
     const keys = Array.from({ length: count }, (_, i) => first + i);

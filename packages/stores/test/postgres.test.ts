@@ -1,10 +1,11 @@
 import { initMemoize } from '@memokit/persistent';
 import { postgresStore } from '@memokit/stores';
+import { until } from '../../../test/support/async';
 import { chunksOf } from '../../../test/support/streams';
 import { lockSuite, outageSuite } from '../../../test/support/stores/lock-suite';
 import { sampleOf } from './support/server-clients';
 import { serverSuite } from './support/server-suite';
-import { describeWithPostgres, startPostgres, until } from './support/servers';
+import { describeWithPostgres, startPostgres } from './support/servers';
 import { storeSuite } from '../../../test/support/stores/store-suite';
 import { closeStores, openStore } from '../../../test/support/stores/stores';
 
@@ -131,7 +132,7 @@ describeWithPostgres('PostgreSQL', () => {
       const { store, client } = await openStore(specOf({ schema: 'My Schema' }));
       await client.query('CREATE SCHEMA "My Schema"');
       for (let round = 0; round < 10; round++) {
-        await Promise.all([...'abcdefgh'].map((key) => store.set(key, Buffer.from(key), 1000)));
+        await Promise.all([...'abcdefgh'].map((key) => store.set(key, Buffer.from(key), 60_000)));
         expect((await client.query('SELECT key FROM "My Schema".memokit WHERE expires_at > now()')).rowCount).toBe(8);
         await client.query('DROP TABLE "My Schema".memokit, "My Schema".memokit_locks');
       }

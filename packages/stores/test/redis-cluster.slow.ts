@@ -1,8 +1,9 @@
+import { until } from '../../../test/support/async';
 import { chunksOf } from '../../../test/support/streams';
 import { slotOf } from '../src/redis/slots';
 import { documentedAcl, REDIS_CLIENTS } from './support/server-clients';
 import { serverSuite } from './support/server-suite';
-import { describeWithRedis, startCluster, until } from './support/servers';
+import { describeWithRedis, startCluster } from './support/servers';
 import { closeStores, openStore, race } from '../../../test/support/stores/stores';
 
 const KEYS = Array.from({ length: 30 }, (_, i) => `spread/${i}`);
@@ -46,7 +47,7 @@ describeWithRedis('Redis Cluster', () => {
     });
 
     test('processes with either client share one computation', async () => {
-      const body = `console.log(await init({ storeTimeout: 30_000 })(() => sleep(300, process.pid), 'cold')());`;
+      const body = `console.log(await init()(() => sleep(300, process.pid), 'cold')());`;
       const pids = await Promise.all(['node-redis', 'ioredis'].map((kind) => race(1, specOf({ kind }), body)));
       expect(pids.flat()).toEqual([expect.stringMatching(/^\d+$/), pids[0][0]]);
     });

@@ -1,7 +1,8 @@
+import { until } from '../../../test/support/async';
 import { closeStores, openStore } from '../../../test/support/stores/stores';
 import { documentedAcl } from './support/server-clients';
 import { reservePort } from './support/ports';
-import { describeWithRedis, startRedis, until } from './support/servers';
+import { describeWithRedis, startRedis } from './support/servers';
 
 describeWithRedis('Redis as it is deployed', () => {
   let server, errors;

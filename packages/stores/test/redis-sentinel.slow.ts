@@ -1,7 +1,8 @@
 import { redisStore } from '@memokit/stores';
+import { until } from '../../../test/support/async';
 import { REDIS_CLIENTS } from './support/server-clients';
 import { serverSuite } from './support/server-suite';
-import { describeWithRedis, startSentinel, until } from './support/servers';
+import { describeWithRedis, startSentinel } from './support/servers';
 import { closeStores, openStore } from '../../../test/support/stores/stores';
 
 describeWithRedis('Redis Sentinel', () => {
@@ -25,7 +26,7 @@ describeWithRedis('Redis Sentinel', () => {
       const fns = [];
       for (const [name, client] of REDIS_CLIENTS) {
         const { init } = await openStore(specOf(client));
-        fns.push(init({ storeTimeout: 500, onError() {} })((n) => n * 2, name));
+        fns.push(init({ storeTimeout: 2000, onError() {} })((n) => n * 2, name));
       }
       const callAll = (n) => Promise.all(fns.map((f) => f(n)));
       const hasOne = (f) => f.has(1).catch(() => false);

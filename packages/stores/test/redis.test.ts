@@ -42,7 +42,7 @@ describeWithRedis('Redis', () => {
       const spec = { kind: 'node-redis', topology: 'pool', keyPrefix: 'pool:', options: { prefix: 'p:' } };
       const { store } = await openStore({ ...spec, port: server.port });
       await store.set('a/b', Buffer.of(1));
-      await store.locks.acquire('a/b', { owner: 'a', term: 'a' }, 1000);
+      await store.locks.acquire('a/b', { owner: 'a', term: 'a' }, 60_000);
       expect(await server.cli('exists', 'pool:p:a/b', 'pool:p:lock/a/b')).toBe('2');
     });
 

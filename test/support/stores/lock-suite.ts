@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { until } from '../async';
 import { stop } from '../processes';
 import { closeStores, openStore, race, startUser } from './stores';
 
@@ -52,7 +53,7 @@ export function lockSuite(specOf) {
   });
 
   test('a computation that outlasts the lease keeps its lock', async () => {
-    await holder('long', '{ lockLease: 1000 }', 'await sleep(2500)');
+    await holder('long', '{ lockLease: 3000 }', 'await sleep(4500)');
     expect(await ours('long')()).toBe('theirs');
   });
 
@@ -116,7 +117,6 @@ export function outageSuite(specOf, serverOf) {
     await expect(f.delete(1)).rejects.toThrow();
     await expect(f.clear()).rejects.toThrow();
     await serverOf().resume();
-    for (let tries = 0; tries < 100 && !(await f.has(100).catch(() => false)); tries++) await sleep(200, await f(100));
-    expect(await f.has(100)).toBe(true);
+    await until(() => f(100).then(() => f.has(100).catch(() => false)));
   });
 }

@@ -14,7 +14,9 @@ exports.openStore = async (spec) => {
   const open = builtIn[spec.kind] ?? withDrivers().openers[spec.kind];
   const opened = { close() {}, ...(await open(spec)) };
   const { store, index } = opened;
-  const init = (options) => kit().initMemoize(store, { name: 'app', version: '1', index, ...options });
+  // A busy machine must not look like an outage. A test of an outage gives a timeout of its own.
+  const storeTimeout = Math.max(30_000, store.timeout ?? 0);
+  const init = (options) => kit().initMemoize(store, { name: 'app', version: '1', index, storeTimeout, ...options });
   return { ...opened, init };
 };
 

@@ -28,7 +28,7 @@ export function storeSuite(
   function make(fn, options = {}, name = newName()) {
     const onError = (error) => errors.push(error.code ?? error);
     const spy = jest.fn(fn);
-    return Object.assign(opened.init({ onError, storeTimeout: 30_000 })(spy, name, options), {
+    return Object.assign(opened.init({ onError })(spy, name, options), {
       runs: () => spy.mock.calls.length,
       id: name,
     });

@@ -9,15 +9,15 @@ const HOUR = 3_600_000;
 /** Above any system's highest. */
 const DEAD_PID = 2 ** 30;
 
-let folder;
-beforeEach(() => (folder = temporaryFolder()));
+let folder, startedAt;
+beforeEach(() => ([folder, startedAt] = [temporaryFolder(), Date.now()]));
 afterEach(() => jest.restoreAllMocks());
 
 const hashOf = (id) => createHash('sha1').update(String(id)).digest('hex');
 const keyOf = (id, prefix = 'app/1/f') => `memokit/${prefix}/${hashOf(id)}`;
 const entryOf = (size) => Buffer.alloc(size, 'MKIT');
 const has = (key) => existsSync(join(folder, key));
-const age = (key, ms) => utimesSync(join(folder, key), new Date(), new Date(Date.now() - ms));
+const age = (key, ms) => utimesSync(join(folder, key), new Date(), new Date(startedAt - ms));
 
 function plant(key, bytes: Buffer | string, ms = HOUR / 2) {
   mkdirSync(dirname(join(folder, key)), { recursive: true });

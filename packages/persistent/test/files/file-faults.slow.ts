@@ -12,7 +12,7 @@ const filesIn = (root) => readdirSync(root, { recursive: true }).filter((path) =
 const USE = `import { Readable } from 'node:stream';
   import initMemoize, { fileStore } from 'memokit/persistent';
   const codes = new Set(), big = Buffer.alloc(3e6);
-  const persist = initMemoize(fileStore(process.env.FOLDER), { name: 'app', onError: (error) => codes.add(error.code) });
+  const persist = initMemoize(fileStore(process.env.FOLDER), { name: 'app', storeTimeout: 30_000, onError: (error) => codes.add(error.code) });
   if (process.env.AS_NOBODY && process.getuid() === 0) process.setuid(65534);
   const streamed = await (await persist(() => Readable.from([big, big]), 'stream')()).toArray();
   console.log((await persist(() => big, 'value')()).length, Buffer.concat(streamed).length, ...codes);`;
@@ -38,6 +38,7 @@ test('100 kills in mid-write never lead to a wrong value', async () => {
   const persist = initMemoize(fileStore(folder), {
     name: 'app',
     version: '1',
+    storeTimeout: 30_000,
     onError: (error) => errors.push(error.code),
   });
   const f = persist(() => Buffer.alloc(SIZE), 'killed');

@@ -1,6 +1,5 @@
 import fs, { mkdirSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { fileStore, initMemoize } from '@memokit/persistent';
 import { until } from '../../../../test/support/async';
 import { stop, temporaryFolder } from '../../../../test/support/processes';
@@ -16,7 +15,8 @@ describe('as a lock', () => lockSuite(() => spec));
 let folder, errors, persist;
 beforeEach(() => {
   [folder, errors] = [join(temporaryFolder(), 'cache'), []];
-  persist = initMemoize(fileStore(folder), { name: 'app', version: '1', onError: (error) => errors.push(error.code) });
+  const onError = (error) => errors.push(error.code);
+  persist = initMemoize(fileStore(folder), { name: 'app', version: '1', storeTimeout: 30_000, onError });
 });
 afterEach(() => jest.restoreAllMocks());
 const filesIn = (root) => readdirSync(root, { recursive: true }).filter((path) => statSync(join(root, path)).isFile());
@@ -67,7 +67,8 @@ test('prune spares a write that is under way', async () => {
   const f = persist(() => bytesOf(2 ** 24), 'busy');
   const chunks = (await f())[Symbol.asyncIterator]();
   await chunks.next();
-  await sleep(50).then(() => f.prune());
+  await until(() => filesIn(folder).some((path) => path.endsWith('.tmp')));
+  await f.prune();
   await digestOf(chunks);
   expect([await f.has(), errors]).toEqual([true, []]);
 });

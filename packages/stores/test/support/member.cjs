@@ -13,7 +13,7 @@ const commands = {
     group = createGroup();
     runs = 0;
     const onError = (error) => console.log(JSON.stringify({ id: -1, error: String(error) }));
-    f = init({ name, group, onError, storeTimeout: 30_000 })(async (i) => {
+    f = init({ name, group, onError })(async (i) => {
       runs++;
       const version = JSON.parse(readFileSync(database, 'utf8'))[i];
       await sleep(nodes[i].ms);

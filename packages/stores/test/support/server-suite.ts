@@ -21,7 +21,7 @@ export function serverSuite(specOf) {
   test('calls hit until they are deleted or cleared', async () => {
     const errors = [];
     const fn = jest.fn(() => BYTES);
-    const f = init({ storeTimeout: 30_000, onError: (error) => errors.push(error) })(fn, newId(), { maxAge: 1e6 });
+    const f = init({ onError: (error) => errors.push(error) })(fn, newId(), { maxAge: 1e6 });
     async function runsAfterCalls() {
       const results = await Promise.all(keysOf().map((key) => f(key)));
       expect(new Set(results.map(hexOf))).toEqual(new Set([hexOf(BYTES)]));

@@ -1,7 +1,7 @@
 import { chownSync, existsSync, readdirSync, realpathSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { until } from '../../../../test/support/async';
 import { output, start, startServer, stop, temporaryFolder } from '../../../../test/support/processes';
 import { describeWith, findProgram } from '../../../../test/support/tools';
 import { reservePort } from './ports';
@@ -35,11 +35,6 @@ async function serve(program, args, options, outageSignal) {
   }
   await resume();
   return { resume, stop: () => stop(child, outageSignal) };
-}
-
-/** Waits for what a server does in its own time. The test's timeout bounds it. */
-export async function until(isDone) {
-  while (!(await isDone())) await sleep(50);
 }
 
 /** `cli` runs a command on it, and gives the reply as text. */

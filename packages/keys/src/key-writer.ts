@@ -17,8 +17,9 @@ export interface Variant {
   readonly replace?: (value: unknown) => unknown;
 }
 
-const REPLACE_IT = 'Leave it out, or say what stands for it with createStableKey({ replace })';
-const LIST_IT = 'Read its fields with createStableKey({ classes }), or say what stands for it with { replace }';
+const REPLACE_IT = 'Say what stands for it with the key option, or with createStableKey({ replace })';
+/** `classes` is no remedy for all: a `Blob` has no fields, so every one would get the same key. */
+const LIST_IT = `${REPLACE_IT}. For a class of your own, use createStableKey({ classes })`;
 
 /**
  * Writes one key. JSON data gets JSON's text, and all else a text with a bare word that JSON lacks, so that no plain
@@ -38,12 +39,8 @@ export class KeyWriter {
     if (typeof value === 'object') return value === null ? 'null' : this.#object(value);
     if (typeof value === 'bigint') return `${value}n`;
     if (typeof value === 'symbol') return this.#symbol(value, 'is a symbol');
-    if (typeof value === 'function') this.#unreadable('is a function', REPLACE_IT);
+    if (typeof value === 'function') this.#walk.fail('is a function', { remedy: REPLACE_IT });
     return `${value}`;
-  }
-
-  #unreadable(what: string, remedy: string): never {
-    return this.#walk.fail(`${what}, which has no structure to read`, { remedy });
   }
 
   /** Writes a part of the object that is being written. */
@@ -66,7 +63,7 @@ export class KeyWriter {
   #symbol(symbol: symbol, problem: string): string {
     const name = Symbol.keyFor(symbol);
     return name === undefined
-      ? this.#unreadable(problem, `Make it with Symbol.for. ${REPLACE_IT}`)
+      ? this.#walk.fail(problem, { remedy: `${REPLACE_IT}. Or make it with Symbol.for` })
       : `Symbol(${quote(name)})`;
   }
 
@@ -211,7 +208,7 @@ export class KeyWriter {
     // The path is to end at the value, and not inside it.
     this.#walk.leave();
     if (hasToJson(value)) this.#walk.fail('has a toJSON that returns the object itself', { remedy: LIST_IT });
-    return this.#unreadable(`is an instance of ${classNameOf(value) || 'a class'} without toJSON`, LIST_IT);
+    return this.#walk.fail(`is an instance of ${classNameOf(value) || 'a class'} without toJSON`, { remedy: LIST_IT });
   }
 }
 

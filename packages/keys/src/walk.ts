@@ -53,7 +53,7 @@ export class Walk {
     if (this.#budget < 0) this.fail('repeats shared parts so often that the key would be huge', { Kind: RangeError });
   }
 
-  fail(problem: string, { Kind = TypeError, remedy = 'Leave it out, or give a key function of your own' } = {}): never {
+  fail(problem: string, { Kind = TypeError, remedy = 'Leave it out, or use the key option' } = {}): never {
     const depth = this.#ancestors.length;
     const steps = this.#steps.slice(0, Math.min(depth, 20)).map((step) => {
       if (Array.isArray(step)) return step[0];

@@ -58,19 +58,31 @@ function partOf(name: string) {
   };
 }
 
-function isOfBuiltInClass(bytes: Bytes, value: object, tag: string): boolean {
+/** The tags of the built-ins that devalue can make again. */
+const RESTORABLE =
+  /^(Number|String|Boolean|BigInt|Date|RegExp|URL|URLSearchParams|Map|Set|\w*Array|ArrayBuffer|DataView|Temporal\.\w+)$/;
+
+function isOfRestorableClass(bytes: Bytes, value: object, tag: string): boolean {
   const name = classNameOf(value);
+  if (tag === 'Error') return Object.hasOwn(ERRORS, name);
   if (isFakeDate(name, tag)) return true;
-  return name === (bytes.isBuffer(value) ? 'Buffer' : tag.split('.').at(-1));
+  return RESTORABLE.test(tag) && name === (bytes.isBuffer(value) ? 'Buffer' : tag.split('.').at(-1));
 }
 
+/** A response that can be stored is read as a stream, and does not come here. */
+const faultOfResponse = ({ status, type }: Response) =>
+  status === 0
+    ? `its type is "${type}", so its status and body cannot be read`
+    : 'a Response must be the whole result, with its body unread and a status from 200 to 599';
+
 const reducersFor = (bytes: Bytes) => ({
-  /** Reduces nothing, but refuses what devalue would flatten without a word: subclasses, and a match's `groups`. */
+  /** Reduces nothing, but refuses, with the reason, what a hit would not give back: other classes, and a match's `groups`. */
   Refused(value: unknown): void {
     if (typeof value !== 'object' || value === null || isPlainObject(value)) return;
     const tag = tagOf(value);
-    if (tag === 'Object' || !isOfBuiltInClass(bytes, value, tag)) {
-      if (tag !== 'Error' || !Object.hasOwn(ERRORS, classNameOf(value))) throw new TypeError('its class would be lost');
+    if (tag === 'Response' && classNameOf(value) === tag) throw new TypeError(faultOfResponse(value as Response));
+    if (!isOfRestorableClass(bytes, value, tag)) {
+      throw new TypeError('its class would be lost. Return plain data, or give a codec');
     }
     if (tag !== 'Error' && hasOwnProperties(bytes, value)) throw new TypeError('its own properties would be lost');
   },

@@ -9,14 +9,9 @@ describeInTabs('indexedDbStore', () => {
       await store.delete('a/2');
       await store.delete('none');
       const other = await kit.indexedDbStore('other').get('a/1');
-      const { transaction } = IDBDatabase.prototype;
-      let transactions = 0;
-      IDBDatabase.prototype.transaction = function (...args) {
-        transactions++;
-        return transaction.apply(this, args);
-      };
+      const transactions = callsOf(IDBDatabase.prototype, 'transaction');
       const many = (await store.getMany(['ab/4', 'a/2', 'a/1'])).map((bytes) => bytes?.join());
-      return { many, other, transactions, listed: await Array.fromAsync(store.list('a/')) };
+      return { many, other, transactions: transactions.length, listed: await Array.fromAsync(store.list('a/')) };
     });
     expect(seen).toEqual({
       many: ['4', undefined, '7,8'],
@@ -24,6 +19,46 @@ describeInTabs('indexedDbStore', () => {
       transactions: 1,
       listed: [{ key: 'a/1', size: 2 }],
     });
+  });
+
+  test('stores of one name share one connection', async () => {
+    const opened = await inNewTab(async () => {
+      const opened = callsOf(indexedDB, 'open');
+      for (const name of ['a', 'b', 'a', 'a', 'b']) await kit.indexedDbStore(name).get('key');
+      return opened.map(([name]) => name);
+    });
+    expect(opened).toEqual(['a', 'b']);
+  });
+
+  test('a miss takes at most five transactions, and misses of one moment share theirs', async () => {
+    const [alone, together, ...rest] = await inNewTab(async () => {
+      const f = init({ lockLease: 600_000 })((n) => n, 'f');
+      const transactions = callsOf(IDBDatabase.prototype, 'transaction');
+      await f(-1);
+      while ((await navigator.locks.query()).held.length > 0) await sleep(5);
+      const alone = transactions.splice(0).length;
+      await Promise.all(Array.from({ length: 30 }, (_, n) => f(n)));
+      return [alone, transactions.length, (await rowsOf('entries')).length, errors];
+    });
+    expect(rest).toEqual([31, []]);
+    expect(alone).toBeLessThanOrEqual(5);
+    expect(together).toBeLessThan(30);
+  });
+
+  test('writes of one moment keep their order, and the bound', async () => {
+    const seen = await inNewTab(async () => {
+      const store = kit.indexedDbStore(undefined, { maxTotalBytes: 1000 });
+      await Promise.all(Array.from({ length: 100 }, (_, n) => store.set(`key ${n}`, noise(100))));
+      const bytes = await storedBytes();
+      await Promise.all([
+        store.set('a', noise(1)),
+        store.delete('a'),
+        store.set('a', noise(2)),
+        store.set('a', noise(3)),
+      ]);
+      return [bytes > 0 && bytes <= 1000, (await store.get('a')).length];
+    });
+    expect(seen).toEqual([true, 3]);
   });
 
   test('keeps only the bytes of a view, as they were when it was given', async () => {
@@ -163,6 +198,17 @@ describeInTabs('indexedDbStore', () => {
         return [(await f(10)).length, (await f(5e6)).length, await f.has(10), await f.has(5e6), errors];
       });
       expect(seen).toEqual([10, 5e6, true, false, ['QuotaExceededError']]);
+    });
+
+    test('a write larger than the quota does not fail those that share its transaction', async () => {
+      const page = await openTab();
+      await setQuota(page, 1e6);
+      const seen = await page.evaluate(async () => {
+        const [store, sizes] = [kit.indexedDbStore(), [10, 5e6, 20]];
+        const outcomes = await Promise.allSettled(sizes.map((size) => store.set(`${size}`, noise(size))));
+        return [outcomes.map(({ status }) => status), await storedBytes()];
+      });
+      expect(seen).toEqual([['fulfilled', 'rejected', 'fulfilled'], 30]);
     });
 
     test('with no room at all, calls, hits, delete and clear still work', async () => {

@@ -29,9 +29,21 @@ function noise(size) {
   return bytes;
 }
 
+/** Notes each call of a method from now on, and gives the list of their arguments. */
+function callsOf(object, name) {
+  const [calls, method] = [[], object[name]];
+  object[name] = function (...args) {
+    calls.push(args);
+    return method.apply(this, args);
+  };
+  return calls;
+}
+
 Object.assign(globalThis, {
   kit,
   importKit: () => import('/dist/index.js'),
+  importKeys: () => import('/dist/keys.js'),
+  callsOf,
   errors,
   init,
   resultOf,

@@ -189,6 +189,28 @@ describeInTabs('results in a browser', () => {
     expect(seen).toEqual([[true, true, true], 0, Array(3).fill('ERR_MEMOKIT_UNSTORABLE')]);
   });
 
+  test('the report of a result that is not stored gives the true reason', async () => {
+    const messages = await inNewTab(async () => {
+      const used = new Response('a');
+      await used.text();
+      const redirect = await fetch('/status/302', { redirect: 'manual' });
+      const results = [new ImageData(1, 1), new Blob(), redirect, used, { page: new Response('a') }];
+      const messages = [];
+      const f = init({ onError: ({ message }) => messages.push(message) })((i) => results[i], 'f');
+      for (const i of results.keys()) await f(i);
+      return messages;
+    });
+    expect(messages).toEqual(
+      [
+        'ImageData): its class would be lost. Return plain data, or give a codec',
+        'Blob): its class would be lost',
+        'Response): its type is "opaqueredirect", so its status and body cannot be read',
+        'with its body unread',
+        '(result.page, an instance of Response): a Response must be the whole result',
+      ].map((text) => expect.stringContaining(text)),
+    );
+  });
+
   test('without onError, a failing store gets a warning in the console', async () => {
     const warnings = await inNewTab(async () => {
       const warnings = [];
@@ -199,6 +221,35 @@ describeInTabs('results in a browser', () => {
       return warnings;
     });
     expect(warnings).toEqual([expect.stringContaining('There is no IndexedDB here')]);
+  });
+});
+
+describeInTabs('arguments in a browser', () => {
+  test('a Blob or a File is refused, and the error names the key option, which works', async () => {
+    const seen = await inNewTab(async () => {
+      const sizeOf = (blob) => blob.size;
+      const [file, keyed] = [new File(['ab'], 'a.txt'), init()(sizeOf, 'keyed', { key: ({ name }) => name })];
+      const refusals = [new Blob(), file].map((blob) => init()(sizeOf, 'f')(blob).catch(String));
+      return [...(await Promise.all(refusals)), await keyed(file)];
+    });
+    expect(seen).toEqual([
+      expect.stringMatching(/Blob.*the key option/),
+      expect.stringMatching(/File.*the key option/),
+      2,
+    ]);
+  });
+
+  test("a typed array's indexes are listed only if a property was added to it", async () => {
+    const seen = await inNewTab(async () => {
+      const { stableKey } = await globalThis.importKeys();
+      const pixels = new Uint8ClampedArray(1000);
+      const listed = callsOf(Object, 'keys');
+      const plain = stableKey(pixels);
+      const wasListed = listed.some(([object]) => object === pixels);
+      return [plain, wasListed, stableKey(Object.assign(pixels, { width: undefined }))];
+    });
+    const text = `Uint8ClampedArray(${Array(1000).fill(0)})`;
+    expect(seen).toEqual([`[${text}]`, false, `[Extended(${text},{"width":undefined})]`]);
   });
 });
 

@@ -5,7 +5,7 @@ describeInTabs('tabs and workers', () => {
     const tabs = [await openTab(), await openTab()];
     async function ask(who) {
       const computed = [];
-      const f = init()((n) => (computed.push(n), sleep(20).then(() => `${n} by ${who}`)), 'f');
+      const f = init({ lockLease: 600_000 })((n) => (computed.push(n), sleep(20).then(() => `${n} by ${who}`)), 'f');
       return { results: await Promise.all(Array.from({ length: 300 }, (_, n) => f(n))), computed, errors };
     }
     const askers = [...tabs, await openWorker(tabs[0])];
@@ -15,8 +15,9 @@ describeInTabs('tabs and workers', () => {
   });
 
   /** A tab that is inside the function. `finish(value)` lets it return, and `call` is its caller's promise. */
-  async function tabInMidRun(options = {}) {
-    const page = await openTab();
+  const tabInMidRun = async (options = {}) => beginRun(await openTab(), options);
+
+  async function beginRun(page, options) {
     await page.evaluate(
       (options) =>
         new Promise((began) => {
@@ -29,22 +30,70 @@ describeInTabs('tabs and workers', () => {
   }
   const finish = (page) => page.evaluate(() => (globalThis.finish('theirs'), globalThis.call));
 
+  /** No test lasts as long, so none passes by waiting for it. */
+  const LONG_LEASE = { lockLease: 600_000 };
+
+  /** Makes a call, and returns once that has been refused the lock twice. `call` is its promise. */
+  async function beginWaiting(options) {
+    const store = kit.indexedDbStore();
+    const asked = callsOf(store.locks, 'acquire');
+    let hasRun = false;
+    globalThis.call = init(options, store)(() => ((hasRun = true), 'ours'), 'f', { tags: () => ['tag'] })();
+    while (!hasRun && asked.filter(([key]) => key.includes('/f/')).length < 3) await sleep(5);
+    return hasRun ? 'ran' : 'waiting';
+  }
+  const outcomeIn = (page) => page.evaluate(async () => [await globalThis.call, errors]);
+
   test('a run that outlasts its lease keeps its lock', async () => {
     const [holder, waiter] = [await tabInMidRun({ lockLease: 1000 }), await openTab()];
-    const waiting = waiter.evaluate(() => init()(() => 'ours', 'f', { tags: () => ['tag'] })());
-    await waiter.evaluate(() => sleep(2500));
-    expect([await finish(holder), await waiting]).toEqual(['theirs', 'theirs']);
+    // The waiter's clock stands at the end of the first lease, so a renewal that comes late does not fail the test.
+    await waiter.evaluate(async () => {
+      const [{ until }] = await rowsOf('locks');
+      while ((await rowsOf('locks'))[0].until <= until) await sleep(20);
+      Date.now = () => until;
+    });
+    expect(await waiter.evaluate(beginWaiting, LONG_LEASE)).toBe('waiting');
+    expect([await finish(holder), await outcomeIn(waiter)]).toEqual(['theirs', ['theirs', []]]);
   });
 
-  test('a tab that closes in mid-run holds the others up until its lease ends, and no longer', async () => {
-    await (await tabInMidRun({ lockLease: 600_000 })).close();
-    const seen = await inNewTab(async () => {
-      const call = init()(() => 'ours', 'f', { tags: () => ['tag'] })();
-      const withinLease = await Promise.race([call, sleep(300).then(() => 'waiting')]);
-      advance(600_000);
-      return [withinLease, await call, errors];
+  test('a page that is reloaded in mid-run does not wait for its own lease', async () => {
+    const page = await tabInMidRun(LONG_LEASE);
+    await page.reload();
+    await page.evaluate(beginWaiting, LONG_LEASE);
+    expect(await outcomeIn(page)).toEqual(['ours', []]);
+  });
+
+  test.each([
+    ['a tab that closes', (page) => page, (page) => page.close()],
+    ['a worker that is terminated', openWorker, (page) => page.evaluate(() => globalThis.worker.terminate())],
+  ])('%s in mid-run holds the others up no longer', async (_, holderIn, end) => {
+    const [page, waiter] = [await openTab(), await openTab()];
+    await beginRun(await holderIn(page), LONG_LEASE);
+    expect(await waiter.evaluate(beginWaiting, LONG_LEASE)).toBe('waiting');
+    await end(page);
+    expect(await outcomeIn(waiter)).toEqual(['ours', []]);
+  });
+
+  test('a tab keeps its lock when another of its runs ends, and holds no Web Lock after the last', async () => {
+    const [holder, waiter] = [await tabInMidRun(LONG_LEASE), await openTab()];
+    await holder.evaluate(() => init()(() => 1, 'other')());
+    expect(await waiter.evaluate(beginWaiting, LONG_LEASE)).toBe('waiting');
+    expect([await finish(holder), await outcomeIn(waiter)]).toEqual(['theirs', ['theirs', []]]);
+    await holder.evaluate(async () => {
+      while ((await navigator.locks.query()).held.length > 0) await sleep(5);
     });
-    expect(seen).toEqual(['waiting', 'ours', []]);
+  });
+
+  test.each([
+    ['missing', () => void delete Navigator.prototype.locks],
+    ['denied', () => void (navigator.locks.request = () => Promise.reject(new DOMException('', 'SecurityError')))],
+  ])('where Web Locks are %s, a closed tab holds the others up until its lease ends', async (_, disable) => {
+    const [holder, waiter] = [await openTab(), await openTab()];
+    await holder.evaluate(disable);
+    await (await beginRun(holder, LONG_LEASE)).close();
+    expect(await waiter.evaluate(beginWaiting, LONG_LEASE)).toBe('waiting');
+    await waiter.evaluate(() => advance(600_000));
+    expect(await outcomeIn(waiter)).toEqual(['ours', []]);
   });
 
   describe.each([['delete'], ['clear'], ['invalidateTag', 'tag']])('%s', (...control) => {

@@ -1,6 +1,6 @@
 import { aQuantity, check, checkOptions } from '@memokit/core';
 import { aName, atPlace, ignore, isDirectlyUnder, testStore, type Store } from '@memokit/persistent';
-import { Database, isQuotaFull } from './database';
+import { databaseNamed, isQuotaFull } from './database';
 import { isLive, markAsUsed, putEntry, readEntry, removeEntry, usageUnder } from './entries';
 import { reserve, yieldSpace } from './eviction';
 import { lockAt, locksIn } from './locks';
@@ -35,7 +35,7 @@ export function indexedDbStore(name?: string, options: IndexedDbStoreOptions = {
 }
 
 function storeIn(name: string, maxTotalBytes: number): Store {
-  const database = new Database(name);
+  const database = databaseNamed(name);
   const used = new Set<string>();
   let usedSince = 0;
   let yielding: Promise<void> | undefined;

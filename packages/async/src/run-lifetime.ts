@@ -61,6 +61,21 @@ export class RunLifetime {
     waitUntil(new Promise<void>((resolve) => (this.#releaseHost = resolve)));
   }
 
+  /**
+   * Waits for the run's `outcome`, and tells whether the run is dropped. A run ends before it fails, so a rejection
+   * before its end comes from workerd, which rejects those who wait for a promise of a request that is over.
+   * `onDropped` must end the run.
+   */
+  async watchForDrop(outcome: Promise<unknown>, onDropped: (error: unknown) => void): Promise<boolean> {
+    try {
+      await outcome;
+      return false;
+    } catch (error) {
+      if (!this.hasEnded) onDropped(error);
+      return this.isDropped;
+    }
+  }
+
   /** From here on no other outcome counts. */
   end(state: 'ended' | 'dropped'): void {
     this.#state = state;

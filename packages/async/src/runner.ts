@@ -52,11 +52,9 @@ export class Runner {
     return run.callers.join(signal, takesStandIn, (error) => this.#end(run, { kind: 'deserted', error }));
   }
 
-  /** For a caller on workerd, which rejects those who wait for a promise of a request that has ended. */
+  /** For a caller on workerd, before it joins the run. */
   endIfDropped(run: Run): void {
-    run.callers.promise.catch((error: unknown) => {
-      this.#end(run, { kind: 'dropped', error });
-    });
+    void run.watchForDrop(run.callers.promise, (error) => this.#end(run, { kind: 'dropped', error }));
   }
 
   /** Ends the runs for an entry that are past their `timeout`, where a host has dropped the timer. Tells if any were. */

@@ -11,7 +11,7 @@ import { isChangedArgument, type LocatedCall } from './located-call';
 import type { PersistedRun } from './persisted-run';
 import { readEntry, serve, standInFor } from './serving';
 import { countCall } from './stats';
-import { decide, type Verdict } from './verdict';
+import { decide, type Finding } from './verdict';
 
 /** The calls of one persisted function. */
 export class Calls {
@@ -47,57 +47,49 @@ export class Calls {
     memory?.forget();
   }
 
-  /** The work of a call's run. */
-  readonly #answer = async (run: PersistedRun): Promise<Answer> => {
+  /** The work of a call's run. It decides again after its read, and after each joined run that was of no use. */
+  readonly #answer = async (run: PersistedRun, found: Finding = 'unread'): Promise<Answer> => {
     const { env } = this;
     const { located } = run;
     const mayJoin = run.purpose === 'call';
-    await callsOfThisMoment();
-    run.beginReading();
-
-    // If a pending run has found no entry, this call would find none either. So it joins that run without reading.
-    const pendingMiss = mayJoin && env.runs.producing(located).findLast((other) => !other.isReplacing);
-    const joined = pendingMiss && (await join(run, pendingMiss));
-    if (joined) return joined;
-
-    const found = (await readEntry(env, run)) ?? (env.legacy && (await carryOver(env, run, env.legacy)));
-    const verdict = decide(env, { located, found, producing: env.runs.producing(located), mayJoin });
-    switch (verdict.kind) {
-      case 'serve':
-        return serve(env, run, verdict.found);
-      case 'serve and revalidate':
-        void revalidate(env, run, verdict.outdated);
-        return serve(env, run, verdict.found);
-      case 'join':
-      case 'compute':
-        return found ? this.#replace(run, found, verdict) : this.#joinOrCompute(run, verdict);
+    let tried: PersistedRun[] = [];
+    for (;;) {
+      const verdict = decide(env, { located, found, producing: env.runs.producing(located, tried), mayJoin });
+      switch (verdict.kind) {
+        case 'read':
+          found = (await readEntry(env, run)) ?? (env.legacy && (await carryOver(env, run, env.legacy))) ?? 'none';
+          tried = [];
+          break;
+        case 'serve':
+          return serve(env, run, verdict.found);
+        case 'serve and revalidate':
+          void revalidate(env, run, verdict.outdated);
+          return serve(env, run, verdict.found);
+        case 'replace':
+          return this.#replace(run, verdict.expired);
+        case 'join': {
+          const answer = await join(run, verdict.other);
+          if (answer) return answer;
+          tried.push(verdict.other);
+          break;
+        }
+        case 'compute':
+          return (await compute(env, run))!;
+      }
     }
   };
 
   /** Gets a new result in place of an expired one, which under `staleIfError` may stand in for a failure. */
-  async #replace(run: PersistedRun, expired: Found, verdict: Verdict): Promise<Answer> {
+  async #replace(run: PersistedRun, expired: Found): Promise<Answer> {
     const mayStandIn = () => this.env.settings.freshness.mayStandIn(expired.freshUntil, Date.now());
     expired.source?.cancel();
     run.beginReplacing(mayStandIn() ? 'stand-in' : 'outdated');
     try {
-      return await this.#joinOrCompute(run, verdict);
+      return await this.#answer(run, 'none');
     } catch (error) {
       if (!mayStandIn()) throw error;
       return standInFor(this.env, run, error);
     }
-  }
-
-  /** A joined run may turn out to be of no use. Then the call decides again, among the runs that it has not tried. */
-  async #joinOrCompute(run: PersistedRun, verdict: Verdict): Promise<Answer> {
-    const tried = new Set<PersistedRun>();
-    while (verdict.kind === 'join') {
-      const answer = await join(run, verdict.other);
-      if (answer) return answer;
-      tried.add(verdict.other);
-      const producing = this.env.runs.producing(run.located).filter((other) => !tried.has(other));
-      verdict = decide(this.env, { located: run.located, producing, mayJoin: true });
-    }
-    return (await compute(this.env, run))!;
   }
 
   /** Gives a call its share of a run's answer. A call is counted in `stats`, once it is known who answers it. */
@@ -132,6 +124,3 @@ export class Calls {
     return copy ? copy(value) : value;
   }
 }
-
-/** Resolves once the code that made a call has had the chance to make more, which then share the call's run. */
-const callsOfThisMoment = (): Promise<void> => Promise.resolve();

@@ -74,8 +74,9 @@ export function createControls(persisted: unknown, env: Environment, calls: Call
   return {
     async has(...args: Args): Promise<boolean> {
       const located = requestFor(this, args);
-      const found = await find(located);
-      return decide(env, { located, found, producing: [], mayJoin: false }).kind !== 'compute';
+      const found = (await find(located)) ?? 'none';
+      const { kind } = decide(env, { located, found, producing: [], mayJoin: false });
+      return kind === 'serve' || kind === 'serve and revalidate';
     },
 
     async delete(...args: Args): Promise<boolean> {

@@ -164,16 +164,9 @@ export class PersistedRun {
     return this.isProducing && (await this.lease.isUnbroken()) && !this.isInvalidated;
   }
 
-  /** Waits for its answer. A run ends before it fails, so any other rejection is workerd's, which has dropped the run. */
-  async endsByBeingDropped(): Promise<boolean> {
-    try {
-      await this.answer;
-      return false;
-    } catch {
-      if (this.#state === 'ended') return false;
-      this.#abandon();
-      return true;
-    }
+  /** Waits for its answer, and tells whether workerd has dropped the run instead. */
+  endsByBeingDropped(): Promise<boolean> {
+    return this.#lifetime.watchForDrop(this.answer, () => this.#abandon());
   }
 
   // The steps of its own work, in order.
@@ -304,6 +297,10 @@ export class PersistedRun {
   async #seeToTheEnd(work: RunPlan['work']): Promise<Answer | undefined> {
     let answer;
     try {
+      if (this.purpose === 'call' || this.purpose === 'late call') {
+        await callsOfThisMoment();
+        this.beginReading();
+      }
       return (answer = await work(this));
     } finally {
       if (!answer?.isLive) await this.end();
@@ -321,3 +318,6 @@ export class PersistedRun {
     return () => this.#lifetime.setTimeout(Infinity, ignore);
   }
 }
+
+/** Resolves once the code that made a call has had the chance to make more, which then share the call's run. */
+const callsOfThisMoment = (): Promise<void> => Promise.resolve();

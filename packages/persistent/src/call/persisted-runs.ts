@@ -32,8 +32,8 @@ export class PersistedRuns {
   }
 
   /** The runs that are on their way to a new result, oldest first. */
-  producing(location: Location): PersistedRun[] {
-    return this.#of(location).filter((run) => run.isProducing);
+  producing(location: Location, except: readonly PersistedRun[]): PersistedRun[] {
+    return this.#of(location).filter((run) => run.isProducing && !except.includes(run));
   }
 
   /** Invalidates the runs for one call, or all, and waits for the writes that can no longer be stopped. */

@@ -95,6 +95,18 @@ const AT = { version: 4, shape: 5, createdAt: 6, life: 14, digest: 22 };
 
 const numbersIn = (array: Uint8Array) => new DataView(array.buffer, array.byteOffset, array.length);
 
+// A hit reads its numbers without `numbersIn`, as a new `DataView` costs it about a microsecond.
+const scratch = /* @__PURE__ */ new DataView(/* @__PURE__ */ new ArrayBuffer(8));
+
+const uint32At = (array: Uint8Array, at: number): number =>
+  array[at]! * 2 ** 24 + ((array[at + 1]! << 16) | (array[at + 2]! << 8) | array[at + 3]!);
+
+function float64At(array: Uint8Array, at: number): number {
+  scratch.setUint32(0, uint32At(array, at));
+  scratch.setUint32(4, uint32At(array, at + 4));
+  return scratch.getFloat64(0);
+}
+
 function writeHeader(bytes: Bytes, header: Header): Uint8Array {
   const head = bytes.allocate(HEADER_BYTES);
   const numbers = numbersIn(head);
@@ -113,18 +125,17 @@ export function readHeader(bytes: Bytes, head: Uint8Array): (Header & { hasDetai
   const shape = SHAPES[head[AT.shape]!];
   const magic = String.fromCharCode(head[0]!, head[1]!, head[2]!, head[3]!);
   if (magic !== MAGIC || (version !== 1 && version !== 2) || !shape) return;
-  const numbers = numbersIn(head);
   return {
     shape,
-    createdAt: numbers.getFloat64(AT.createdAt),
-    life: numbers.getFloat64(AT.life),
+    createdAt: float64At(head, AT.createdAt),
+    life: float64At(head, AT.life),
     digest: bytes.toText(head, 'hex', AT.digest, HEADER_BYTES),
     hasDetails: version === 2,
   };
 }
 
 /** The length of the payload of the frame that begins at `offset`. */
-export const payloadLengthAt = (array: Uint8Array, offset: number): number => numbersIn(array).getUint32(offset + 1);
+export const payloadLengthAt = (array: Uint8Array, offset: number): number => uint32At(array, offset + 1);
 
 /** A checksum covers its frame and what lies just before, the last checksum or the header, so frames cannot be mixed. */
 const checksumOf = (bytes: Bytes, covered: Uint8Array): string =>

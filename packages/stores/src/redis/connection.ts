@@ -23,7 +23,8 @@ export interface Connection {
   masters(): Promise<Server[]>;
 }
 
-/** What follows the command's name. */
-export function argumentsOf({ script, keys, args = [] }: Command): Argument[] {
-  return script === undefined ? [...keys, ...args] : [script, String(keys.length), ...keys, ...args];
+/** What follows the command's name, with its keys as the client must be given them. */
+export function argumentsOf({ script, args }: Command, keys: readonly string[]): readonly Argument[] {
+  if (script !== undefined) return [script, String(keys.length), ...keys, ...(args ?? [])];
+  return args ? [...keys, ...args] : keys;
 }

@@ -4,8 +4,8 @@ import { GET } from './scripts';
 
 interface Client {
   options: { keyPrefix?: string; enableAutoPipelining?: boolean; scaleReads?: unknown };
-  callBuffer(name: string, args: Argument[]): Promise<unknown>;
-  pipeline(): { callBuffer(name: string, args: Argument[]): { exec(): Promise<[[Error | null, unknown]]> } };
+  callBuffer(name: string, args: readonly Argument[]): Promise<unknown>;
+  pipeline(): { callBuffer(name: string, args: readonly Argument[]): { exec(): Promise<[[Error | null, unknown]]> } };
 }
 
 interface Cluster extends Client {
@@ -16,9 +16,12 @@ interface Cluster extends Client {
 export const isIoredis = (client: unknown): client is Client => hasMethods(client, 'callBuffer');
 const isCluster = (client: Client): client is Cluster => hasMethods(client, 'nodes');
 
-async function call(client: Client, name: string, args: Argument[]): Promise<unknown> {
-  if (!client.options.enableAutoPipelining) return client.callBuffer(name, args);
-  // The automatic pipelines of ioredis 5 lose the name given to `callBuffer`, and take a script's text for its key.
+function call(client: Client, name: string, args: readonly Argument[]): Promise<unknown> {
+  return client.options.enableAutoPipelining ? callInPipeline(client, name, args) : client.callBuffer(name, args);
+}
+
+/** The automatic pipelines of ioredis 5 lose the name given to `callBuffer`, and take a script's text for its key. */
+async function callInPipeline(client: Client, name: string, args: readonly Argument[]): Promise<unknown> {
   const [[error, reply]] = await client.pipeline().callBuffer(name, args).exec();
   if (error) throw error;
   return reply;
@@ -31,7 +34,7 @@ function serverOf(client: Client): Server {
 /** ioredis puts its `keyPrefix` before the keys by itself. */
 export function ioredisConnection(client: Client): Connection {
   const { keyPrefix = '', scaleReads = 'master' } = client.options;
-  const send = (command: Command) => call(client, command.name, argumentsOf(command));
+  const send = (command: Command) => call(client, command.name, argumentsOf(command, command.keys));
   if (!isCluster(client)) return { kind: 'server', keyPrefix, send, masters: async () => [serverOf(client)] };
 
   return {

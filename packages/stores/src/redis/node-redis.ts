@@ -16,6 +16,7 @@ interface Prefixed {
 
 interface Single extends Prefixed {
   isReady?: boolean;
+  withTypeMapping(typeMapping: object): Single;
   sendCommand(...command: CommandArgs): Promise<unknown>;
 }
 
@@ -65,17 +66,25 @@ function serverOf(client: Single | Sentinel): Server {
   return (...words) => sendToServer(client, words);
 }
 
+function senderOf(client: Client, kind: Connection['kind']): (words: Argument[], firstKey: string) => Promise<unknown> {
+  if (isCluster(client)) return (words, firstKey) => sendToCluster(client, firstKey, words);
+  if (kind === 'pool' || isSentinel(client)) return (words) => sendToServer(client, words);
+  // node-redis 6 merges a command's options into the client's. That takes 8 µs longer if the client's lack one of them.
+  const mapped = client.withTypeMapping(AS_BUFFERS.typeMapping);
+  return (words) => mapped.sendCommand(words, AS_BUFFERS);
+}
+
 /** `sendCommand` of node-redis knows nothing of keys, so `keyPrefix` is put before them here. */
 export function nodeRedisConnection(client: Client): Connection {
   const keyPrefix = String(client._keyPrefix ?? client.options?.keyPrefix ?? '');
-  const isPool = 'idleClients' in client;
+  const kind = isCluster(client) ? 'cluster' : 'idleClients' in client ? 'pool' : 'server';
+  const send = senderOf(client, kind);
   return {
-    kind: isCluster(client) ? 'cluster' : isPool ? 'pool' : 'server',
+    kind,
     keyPrefix,
     send(command) {
       const keys = command.keys.map((key) => keyPrefix + key);
-      const words = [command.name, ...argumentsOf({ ...command, keys })];
-      return isCluster(client) ? sendToCluster(client, keys[0]!, words) : sendToServer(client, words);
+      return send([command.name, ...argumentsOf(command, keys)], keys[0]!);
     },
     async masters() {
       if (!isCluster(client)) return [serverOf(client)];

@@ -9,7 +9,7 @@ export type { AsyncJoinable, AsyncMember, MemberParts, TrackedRun } from './memb
 export { asyncAdvice, asyncRules, aTimeout, memoizeAsync } from './memoize-async';
 export { nameOf } from './name-of';
 export { patienceBeside, RunLifetime } from './run-lifetime';
-export { startTimeout, timeoutError } from './timeout';
+export { LONGEST_DELAY, startTimeout, timeoutError } from './timeout';
 export type {
   AsyncControls,
   AsyncMemoized,

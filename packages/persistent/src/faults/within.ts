@@ -1,4 +1,4 @@
-import { startTimeout, timeoutError } from '@memokit/async';
+import { LONGEST_DELAY, startTimeout, timeoutError } from '@memokit/async';
 import { ignore } from './errors';
 
 /**
@@ -11,34 +11,43 @@ const MOST_LATE_SLICES = 32;
 
 /** Rejects with a `TimeoutError` after `ms`. If `work` succeeds after that, `undo` is given its result. */
 export function within<T>(ms: number, what: string, work: Promise<T>, undo?: (late: T) => unknown): Promise<T> {
+  const slice = Math.ceil(ms / SLICES);
+  if (slice > LONGEST_DELAY) return Promise.resolve(work);
   return new Promise((resolve, reject) => {
-    const slice = Math.ceil(ms / SLICES);
     let slicesLeft = SLICES;
     let excusesLeft = MOST_LATE_SLICES;
-    let stop: () => void;
+    let sliceBeganAt = performance.now();
+    let timer = setTimeout(endSlice, slice);
 
-    function wait(): void {
-      const due = performance.now() + slice;
-      stop = startTimeout(slice, () => {
-        const isExcused = performance.now() > due + LATE_MS && excusesLeft-- > 0;
-        if (isExcused || --slicesLeft > 0) return wait();
-        reject(timeoutError(what, ms));
-        if (undo) Promise.resolve(work).then(undo).catch(ignore);
-      });
+    function endSlice(): void {
+      const now = performance.now();
+      const isExcused = now > sliceBeganAt + slice + LATE_MS && excusesLeft-- > 0;
+      if (isExcused || --slicesLeft > 0) {
+        sliceBeganAt = now;
+        timer = setTimeout(endSlice, slice);
+        return;
+      }
+      reject(timeoutError(what, ms));
+      if (undo) Promise.resolve(work).then(undo).catch(ignore);
     }
 
-    wait();
     Promise.resolve(work).then(
       (value) => {
-        stop();
+        stop(timer);
         resolve(value);
       },
       (error: unknown) => {
-        stop();
+        stop(timer);
         reject(error);
       },
     );
   });
+}
+
+/** Node keeps its list for a delay if the last timer in it was not ref'd. That spares the next request 3 µs. */
+function stop(timer: ReturnType<typeof setTimeout>): void {
+  timer.unref?.();
+  clearTimeout(timer);
 }
 
 /** Calls `onTimeout` after `ms`, unless the returned function is called first. */

@@ -2,7 +2,9 @@
 import type { AnyFunction } from '@memokit/core';
 import type { ProjectFiles } from './dependencies/files';
 import type { Bytes } from './entry/bytes';
-import type { Legacy, LegacyPlace } from './entry/legacy';
+import type { Legacy } from './call/environment';
+import type { Reading } from './entry/reading';
+import type { Settings } from './settings';
 import type { Place } from './naming/definition';
 import type { BlobStore, Store } from './stores/store';
 import type { HostStreams } from './streams/chunk-source';
@@ -47,7 +49,7 @@ export interface Host {
   /** Makes a `Store` of a blob store. */
   adaptBlobStore?(blobs: BlobStore, index: Store | BlobStore | undefined): Store;
   /** For `readLegacy`. */
-  openLegacy?(place: LegacyPlace): Legacy;
+  openLegacy?(settings: Settings, reading: Reading): Legacy;
   readonly groups?: HostGroups;
   readonly processes?: HostProcesses;
   /** Without it, a stored Node stream comes back as a web stream, and chunks wait for a slow reader in memory. */

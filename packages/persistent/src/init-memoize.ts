@@ -116,7 +116,7 @@ function enabled(fn: Callable, settings: Settings): [AnyFunction, object] {
   const memory = settings.memory && new MemoryTier(settings.memory, settings.memoryMaxAge);
   const tracking = settings.follows && new Tracking(settings);
   const runs = new PersistedRuns(settings, tracking);
-  const legacy = settings.readLegacy ? host.openLegacy!({ ...settings, reading }) : undefined;
+  const legacy = settings.readLegacy ? host.openLegacy!(settings, reading) : undefined;
   const storing = new Storing(settings);
   const env = { fn, settings, reading, storing, runs, backoffs: new Backoffs(), memory, tracking, legacy };
   const calls = new Calls(env);

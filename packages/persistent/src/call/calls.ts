@@ -2,7 +2,6 @@
 import type { Found } from '../entry/reading';
 import type { PersistentStats } from '../types';
 import type { Answer } from './answer';
-import { carryOver } from './carry-over';
 import { compute, revalidate } from './computing';
 import type { Environment } from './environment';
 import { callFunction } from './function-call';
@@ -57,7 +56,7 @@ export class Calls {
       const verdict = decide(env, { located, found, producing: env.runs.producing(located, tried), mayJoin });
       switch (verdict.kind) {
         case 'read':
-          found = (await readEntry(env, run)) ?? (env.legacy && (await carryOver(env, run, env.legacy))) ?? 'none';
+          found = (await readEntry(env, run)) ?? (env.legacy && (await env.legacy.carryOver(env, run))) ?? 'none';
           tried = [];
           break;
         case 'serve':

@@ -1,10 +1,11 @@
 import type { Callable } from '@memokit/core';
 import type { Tracking } from '../dependencies/tracking';
-import type { Legacy } from '../entry/legacy';
-import type { Reading } from '../entry/reading';
+import type { Found, Reading } from '../entry/reading';
 import type { Settings } from '../settings';
 import type { Backoffs } from './backoffs';
+import type { LocatedCall } from './located-call';
 import type { MemoryTier } from './memory-tier';
+import type { PersistedRun } from './persisted-run';
 import type { PersistedRuns } from './persisted-runs';
 import type { Storing } from './storing';
 
@@ -22,4 +23,12 @@ export interface Environment {
   readonly tracking: Tracking | undefined;
   /** With `readLegacy`. */
   readonly legacy: Legacy | undefined;
+}
+
+/** One function's entries from persistent-memoize 0.0.3, which only Node can read. */
+export interface Legacy {
+  /** Stores the run's old entry in today's format and gives it, if there is one that is of use. */
+  carryOver(env: Environment, run: PersistedRun): Promise<Found | undefined>;
+  /** Old entries stay in place, so a mark must keep one that is invalidated, or all, from coming back. */
+  retire(located?: LocatedCall): Promise<void>;
 }

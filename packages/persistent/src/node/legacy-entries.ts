@@ -1,14 +1,16 @@
 // The entries of persistent-memoize 0.0.3, which are read and never written.
 import { stableKey } from '@memokit/keys';
+import type { LocatedCall } from '../call/located-call';
 import { ByteReader } from '../entry/byte-reader';
-import type { Legacy, LegacyCall, LegacyPlace } from '../entry/legacy';
+import type { Reading } from '../entry/reading';
 import { within } from '../faults/within';
+import type { Settings } from '../settings';
 import type { Body } from '../stores/store';
 import { asBuffer, nodeBytes } from './buffers';
 import { hexOf } from './hash';
 
 /** Its keys confuse whatever is not JSON data with something that is, so such calls are computed anew. */
-function jsonKeyOf({ args }: LegacyCall): string | undefined {
+function jsonKeyOf({ args }: LocatedCall): string | undefined {
   try {
     const text = stableKey(...args);
     JSON.parse(text);
@@ -41,7 +43,12 @@ async function parse(body: Body, timeout: number): Promise<{ createdAt: number; 
   }
 }
 
-export function openLegacy({ store, names, namespace, storeTimeout: timeout, given, reading }: LegacyPlace): Legacy {
+export type LegacyEntries = ReturnType<typeof openLegacyEntries>;
+
+export function openLegacyEntries(
+  { store, names, namespace, storeTimeout: timeout, given }: Settings,
+  reading: Reading,
+) {
   const { name, version } = given;
   // Without npm's variables, it did not look for a package.json.
   const unnamed = [
@@ -50,15 +57,15 @@ export function openLegacy({ store, names, namespace, storeTimeout: timeout, giv
     ...names.slice(2),
   ];
   const prefixes = new Set([names, unnamed].map((parts) => ['persistent-memoize', ...parts, ''].join('/')));
-  const retiredKeyOf = (located?: LegacyCall) => (located ? `${located.key}.retired` : `${namespace.prefix}retired`);
+  const retiredKeyOf = (located?: LocatedCall) => (located ? `${located.key}.retired` : `${namespace.prefix}retired`);
 
-  const isRetired = async (located: LegacyCall) =>
+  const isRetired = async (located: LocatedCall) =>
     (await reading.exists(retiredKeyOf(located))) || reading.exists(retiredKeyOf());
 
   return {
     isRetired,
 
-    async read(located: LegacyCall) {
+    async read(located: LocatedCall) {
       const text = jsonKeyOf(located);
       for (const prefix of text ? prefixes : []) {
         const body = await reading.get(prefix + hexOf('sha1', text!));
@@ -67,7 +74,7 @@ export function openLegacy({ store, names, namespace, storeTimeout: timeout, giv
       }
     },
 
-    retire: (located?: LegacyCall) =>
+    retire: (located?: LocatedCall) =>
       within(timeout, 'A write to the store', store.set(retiredKeyOf(located), Buffer.from('1'))),
   };
 }

@@ -1,14 +1,19 @@
+import type { Environment, Legacy } from '../call/environment';
+import type { PersistedRun } from '../call/persisted-run';
 import { Encoding } from '../entry/codec';
-import type { Legacy } from '../entry/legacy';
-import type { Found } from '../entry/reading';
-import type { Environment } from './environment';
-import type { PersistedRun } from './persisted-run';
+import type { Found, Reading } from '../entry/reading';
+import type { Settings } from '../settings';
+import { openLegacyEntries, type LegacyEntries } from './legacy-entries';
 
-/** Takes over an entry of persistent-memoize, if it has one that is of use. */
-export async function carryOver(
+export function openLegacy(settings: Settings, reading: Reading): Legacy {
+  const entries = openLegacyEntries(settings, reading);
+  return { carryOver: (env, run) => carryOver(env, run, entries), retire: entries.retire };
+}
+
+async function carryOver(
   { settings, reading, storing }: Environment,
   run: PersistedRun,
-  legacy: Legacy,
+  legacy: LegacyEntries,
 ): Promise<Found | undefined> {
   const knownAt = Date.now();
   const old = await run.attempts.make('read', () => legacy.read(run.located));

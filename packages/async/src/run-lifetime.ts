@@ -62,18 +62,11 @@ export class RunLifetime {
   }
 
   /**
-   * Waits for the run's `outcome`, and tells whether the run is dropped. A run ends before it fails, so a rejection
-   * before its end comes from workerd, which rejects those who wait for a promise of a request that is over.
-   * `onDropped` must end the run.
+   * Waits for the run's `outcome`, and calls `onDropped`, which must end the run, if workerd has dropped it. workerd
+   * rejects those who wait for a promise of a request that is over. Any other failure comes after the run's end.
    */
-  async watchForDrop(outcome: Promise<unknown>, onDropped: (error: unknown) => void): Promise<boolean> {
-    try {
-      await outcome;
-      return false;
-    } catch (error) {
-      if (!this.hasEnded) onDropped(error);
-      return this.isDropped;
-    }
+  watchForDrop(outcome: Promise<unknown>, onDropped: (error: unknown) => void): Promise<unknown> {
+    return outcome.catch((error: unknown) => this.hasEnded || onDropped(error));
   }
 
   /** From here on no other outcome counts. */

@@ -164,9 +164,10 @@ export class PersistedRun {
     return this.isProducing && (await this.lease.isUnbroken()) && !this.isInvalidated;
   }
 
-  /** Waits for its answer, and tells whether workerd has dropped the run instead. */
-  endsByBeingDropped(): Promise<boolean> {
-    return this.#lifetime.watchForDrop(this.answer, () => this.#abandon());
+  /** Waits for its answer, and tells whether the run was given up before it ended. */
+  async endsByBeingDropped(): Promise<boolean> {
+    await this.#lifetime.watchForDrop(this.answer, () => this.#abandon());
+    return this.#lifetime.isDropped;
   }
 
   // The steps of its own work, in order.

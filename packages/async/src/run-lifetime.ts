@@ -62,11 +62,11 @@ export class RunLifetime {
   }
 
   /**
-   * Waits for the run's `outcome`, and calls `onDropped`, which must end the run, if workerd has dropped it. workerd
+   * Waits for the run's `outcome`, and calls `end` if workerd has dropped the run. workerd
    * rejects those who wait for a promise of a request that is over. Any other failure comes after the run's end.
    */
-  watchForDrop(outcome: Promise<unknown>, onDropped: (error: unknown) => void): Promise<unknown> {
-    return outcome.catch((error: unknown) => this.hasEnded || onDropped(error));
+  endIfDropped(outcome: Promise<unknown>, end: (error: unknown) => void): Promise<unknown> {
+    return outcome.catch((error: unknown) => this.hasEnded || end(error));
   }
 
   /** From here on no other outcome counts. */

@@ -54,7 +54,7 @@ export class Runner {
 
   /** For a caller on workerd, before it joins the run. */
   endIfDropped(run: Run): void {
-    void run.watchForDrop(run.callers.promise, (error) => this.#end(run, { kind: 'dropped', error }));
+    void run.endIfDropped(run.callers.promise, (error) => this.#end(run, { kind: 'dropped', error }));
   }
 
   /** Ends the runs for an entry that are past their `timeout`, where a host has dropped the timer. Tells if any were. */

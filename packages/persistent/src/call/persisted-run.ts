@@ -166,7 +166,7 @@ export class PersistedRun {
 
   /** Waits for its answer, and tells whether the run was given up before it ended. */
   async endsByBeingDropped(): Promise<boolean> {
-    await this.#lifetime.watchForDrop(this.answer, () => this.#abandon());
+    await this.#lifetime.endIfDropped(this.answer, () => this.#abandon());
     return this.#lifetime.isDropped;
   }
 

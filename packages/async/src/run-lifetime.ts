@@ -62,8 +62,8 @@ export class RunLifetime {
   }
 
   /**
-   * Waits for the run's `outcome`, and calls `end` if workerd has dropped the run. workerd
-   * rejects those who wait for a promise of a request that is over. Any other failure comes after the run's end.
+   * Waits for the run's `outcome`, and calls `end` if workerd has dropped the run. workerd rejects those who wait for
+   * a promise of a request that is over. Any other failure comes after the run's end.
    */
   endIfDropped(outcome: Promise<unknown>, end: (error: unknown) => void): Promise<unknown> {
     return outcome.catch((error: unknown) => this.hasEnded || end(error));

@@ -9,6 +9,7 @@ export {
   type FileStoreOptions,
   type InitOptions,
   type Locks,
+  type Logs,
   type Persist,
   type Persisted,
   type PersistentStats,

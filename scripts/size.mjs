@@ -20,7 +20,7 @@ const budgets = [
     25_000,
   ],
   // The target is 32,000 B. This figure only keeps it from growing.
-  ["export { indexedDbStore, initMemoize } from 'memokit/browser'", 42_900],
+  ["export { indexedDbStore, initMemoize } from 'memokit/browser'", 39_600],
 ];
 
 /** The code that Rollup keeps of a program. */

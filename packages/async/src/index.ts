@@ -20,3 +20,4 @@ export type {
   Stats,
   Value,
 } from './types';
+export { RecentTags } from './recent-tags';

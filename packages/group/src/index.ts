@@ -9,5 +9,5 @@ export { expireCaller, followsAwaits, nameOfApart, runApart } from './stored/cal
 export { readFile, type FileState } from './stored/files';
 export type { Read, Reads } from './stored/reads';
 export { originFor, Recorder } from './stored/recorder';
-export { invalidationCount, momentNow } from './stored/sequence';
+export { momentNow } from './stored/sequence';
 export { Tags, userTag, WHOLE_GROUP } from './tags';

@@ -1,6 +1,7 @@
 // All that the layer needs of its runtime. Only `node/` and the file store import `node:` modules or use their globals.
 import type { AnyFunction } from '@memokit/core';
-import type { ProjectFiles } from './dependencies/files';
+import type { TagScope } from '@memokit/group';
+import type { Tracking } from './dependencies/trace';
 import type { Bytes } from './entry/bytes';
 import type { Legacy } from './call/environment';
 import type { Reading } from './entry/reading';
@@ -19,7 +20,11 @@ export interface Application {
 export interface HostGroups {
   /** Turns on the tracking of reads after an `await`. */
   followAwaits(): void;
-  openFiles(): ProjectFiles;
+  track(settings: Settings): Tracking;
+  /** Keeps the result of the member that is running, if there is one, from being served again. */
+  expireCaller(): void;
+  /** Invalidates a tag in a group, its twins, and all their stores. */
+  invalidate(tag: string, group: TagScope): Promise<void>;
   /** Calls a persisted function that is in no group, so that `dependsOnFile` can refuse to work in it. */
   callOutside(name: string, fn: () => unknown): Promise<unknown>;
 }

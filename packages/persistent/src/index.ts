@@ -7,10 +7,11 @@ export type { Host } from './host';
 export { createInitMemoize, type InitMemoize } from './init-memoize';
 export { aName, aStore } from './settings';
 export { chunksOf, isWhole, wholeOf } from './stores/bodies';
-export { isDirectlyUnder } from './stores/memory-locks';
+export { isUnder } from './stores/memory-locks';
 export { memoryStore } from './stores/memory-store';
 export { atPlace } from './stores/places';
-export type { BlobStore, Body, Claim, Listed, Locks, Store } from './stores/store';
+export { LOG_HEAD_BYTES, longerLog, partOfLog } from './stores/store';
+export type { BlobStore, Body, Claim, Listed, Locks, LogPart, Logs, Store } from './stores/store';
 export { testStore } from './stores/test-store';
 export type {
   InitOptions,

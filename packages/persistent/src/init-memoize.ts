@@ -13,7 +13,7 @@ import {
   type Args,
   type Callable,
 } from '@memokit/core';
-import { expireCaller, invalidateEverywhere, userTag, type TagScope } from '@memokit/group';
+import { userTag, type TagScope } from '@memokit/group';
 import { Backoffs } from './call/backoffs';
 import { Calls } from './call/calls';
 import { createControls } from './call/controls';
@@ -22,7 +22,8 @@ import { locateCall } from './call/located-call';
 import { PersistedRuns } from './call/persisted-runs';
 import { Storing } from './call/storing';
 import { generationsOf } from './dependencies/generations';
-import { Tracking } from './dependencies/tracking';
+import { trackTags } from './dependencies/tag-trace';
+import type { Tracking } from './dependencies/trace';
 import { Reading } from './entry/reading';
 import { createBreakers } from './faults/breaker';
 import { createWarner } from './faults/warnings';
@@ -84,8 +85,8 @@ function createPersist(backend: Backend, application: Application, shared: InitO
 
   async function invalidateTag(tag: string): Promise<void> {
     check('invalidateTag', tag, aText);
-    if (usesStore || backend.group)
-      await invalidateEverywhere(userTag(tag), backend.group ?? backend.generations.scope);
+    if (backend.group) await backend.host.groups!.invalidate(userTag(tag), backend.group);
+    else if (usesStore) await backend.generations.invalidate(userTag(tag));
   }
 
   function persist(fn: Callable, name: string, options: InitOptions = {}): unknown {
@@ -109,12 +110,17 @@ function createBackend(host: Host, store: Store, application: string, options: I
   return { host, store, generations, group, breakers: createBreakers(), warn: createWarner(host.warn) };
 }
 
+function trackingFor(settings: Settings): Tracking | undefined {
+  if (settings.group) return settings.host.groups!.track(settings);
+  return settings.tags && trackTags(settings);
+}
+
 function enabled(fn: Callable, settings: Settings): [AnyFunction, object] {
   const { host } = settings;
   if (settings.readLegacy && !host.openLegacy) throw needsNode('readLegacy', 'the entries of persistent-memoize');
   const reading = new Reading(settings);
-  const memory = settings.memory && new MemoryTier(settings.memory, settings.memoryMaxAge);
-  const tracking = settings.follows && new Tracking(settings);
+  const memory = settings.memory && new MemoryTier(settings.memory, settings.memoryMaxAge, settings.generations.recent);
+  const tracking = trackingFor(settings);
   const runs = new PersistedRuns(settings, tracking);
   const legacy = settings.readLegacy ? host.openLegacy!(settings, reading) : undefined;
   const storing = new Storing(settings);
@@ -136,10 +142,10 @@ function enabled(fn: Callable, settings: Settings): [AnyFunction, object] {
 }
 
 /** Still a promise, and still with controls, so that the code around it runs unchanged. */
-function disabled(fn: Callable, { group }: Settings): [AnyFunction, object] {
+function disabled(fn: Callable, { group, host }: Settings): [AnyFunction, object] {
   async function plain(this: unknown, ...args: unknown[]): Promise<unknown> {
     // No control or tag could reach what has read it, so that is not kept either.
-    if (group) expireCaller();
+    if (group) host.groups!.expireCaller();
     return fn.apply(this === plain ? undefined : this, args);
   }
   const nothing = async () => false;

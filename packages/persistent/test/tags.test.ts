@@ -84,7 +84,7 @@ test('an invalidation is two requests, and a hit one more than without tags', as
   await f(1);
   expect([requests.splice(0).length, f.runs()]).toEqual([2, 300]);
   await f.invalidateTag('all');
-  expect(requests).toEqual(['set', 'delete']);
+  expect(requests).toEqual(['delete', 'delete']);
 });
 
 test('a function with tags does not trust an entry without, nor the other way round', async () => {
@@ -116,6 +116,7 @@ test('bad tags are refused, and an invalidation that the store has missed reject
   const f = make(() => 1, { tags });
   await expect(f.invalidateTag(1)).rejects.toThrow('invalidateTag');
   f.store.set.mockRejectedValue(new Error('down'));
+  f.store.delete = () => Promise.reject(new Error('down'));
   await expect(f.invalidateTag('all')).rejects.toThrow('down');
   expect([await f(1), f.errors.length]).toEqual([1, 1]);
 });

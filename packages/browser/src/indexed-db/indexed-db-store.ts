@@ -1,5 +1,15 @@
 import { aQuantity, check, checkOptions } from '@memokit/core';
-import { aName, atPlace, ignore, isDirectlyUnder, testStore, type Store } from '@memokit/persistent';
+import {
+  aName,
+  atPlace,
+  ignore,
+  isUnder,
+  longerLog,
+  partOfLog,
+  testStore,
+  type Logs,
+  type Store,
+} from '@memokit/persistent';
 import { databaseNamed, isQuotaFull } from './database';
 import { isLive, markAsUsed, putEntry, readEntry, removeEntry, usageUnder } from './entries';
 import { reserve, yieldSpace } from './eviction';
@@ -87,19 +97,37 @@ function storeIn(name: string, maxTotalBytes: number): Store {
     }
   }
 
+  const remove = (key: string) => database.write(['entries', 'usage'], (tables) => removeEntry(tables, key));
+
+  const logs: Logs = {
+    append: (key, bytes) =>
+      database.write(['entries', 'usage', 'tally', 'locks'], async (tables) => {
+        const log = longerLog(await readEntry(tables.entries, key), bytes);
+        await reserve(tables, key, log.length, maxTotalBytes);
+        putEntry(tables, key, log);
+        return log.length;
+      }),
+    async read(places) {
+      const found = await getMany(places.map(({ key }) => key));
+      return places.map(({ from }, i) => partOfLog(found[i], from));
+    },
+    remove,
+  };
+
   return atPlace(`IndexedDB ${name}`, {
     get: async (key) => (await getMany([key]))[0],
     getMany,
     set: async (key, bytes, ttl) => void (await write(key, bytes, ttl)),
     // Without `setStream`, a store is never given chunks.
     setIfLocked: (key, body, term, ttl) => write(key, body as Uint8Array, ttl, term),
-    delete: (key) => database.write(['entries', 'usage'], (tables) => removeEntry(tables, key)),
-    async *list(prefix) {
+    delete: remove,
+    async *list(prefix, isDeep) {
       for (const record of await database.read(['usage'], ({ usage }) => usageUnder(usage, prefix))) {
-        if (isLive(record) && isDirectlyUnder(prefix, record.key)) yield { key: record.key, size: record.size };
+        if (isLive(record) && isUnder(prefix, record.key, isDeep)) yield { key: record.key, size: record.size };
       }
     },
     locks: locksIn(database),
+    logs,
     maxBytes: Math.min(maxTotalBytes, MAX_ENTRY_BYTES),
     timeout: TIMEOUT,
   });

@@ -1,4 +1,4 @@
-import { isDirectlyUnder, type Claim, type Locks } from '@memokit/persistent';
+import { isUnder, type Claim, type Locks } from '@memokit/persistent';
 import { keysFrom, resultOf, type Database } from './database';
 import { enter, isGone, leave } from './presence';
 
@@ -58,7 +58,7 @@ export const locksIn = (database: Database): Locks => ({
   releaseAll: (prefix) =>
     database.write(['locks'], async ({ locks }) => {
       for (const { key } of await resultOf<Lock[]>(locks.getAll(keysFrom(prefix)))) {
-        if (isDirectlyUnder(prefix, key)) locks.delete(key);
+        if (isUnder(prefix, key)) locks.delete(key);
       }
     }),
 });

@@ -95,7 +95,7 @@ export class Calls {
   async #resultOf(located: LocatedCall, run: PersistedRun, stats?: PersistentStats): Promise<unknown> {
     let answer;
     try {
-      run.trace?.readBy(located.caller);
+      run.trace?.readBy?.(located.caller);
       answer = await run.answer;
     } catch (error) {
       if (isChangedArgument(error) && run.located !== located) return this.call(located);

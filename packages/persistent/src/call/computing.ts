@@ -55,7 +55,10 @@ export async function revalidate(
   }
 }
 
-/** Polls until the run has the lock, or another process has stored a fresh entry, or it has waited long enough. */
+/**
+ * Polls until the run has the lock, or another process has stored a fresh entry, or it has waited long enough. It waits
+ * for one holder only: if that one leaves no entry that is of use, the next may not either.
+ */
 async function awaitTurn(env: Environment, run: PersistedRun): Promise<Found | 'compute' | 'leave it'> {
   const { host, lockWait, lockLease } = env.settings;
   const { purpose } = run;
@@ -73,7 +76,7 @@ async function awaitTurn(env: Environment, run: PersistedRun): Promise<Found | '
     const found = purpose === 'refresh' ? undefined : await readEntry(env, run);
     if (found && Date.now() < found.freshUntil) return found;
     found?.source?.cancel();
-    if (lock === 'held') return 'compute';
+    if (lock === 'held' || lock === 'handed on') return 'compute';
     if (performance.now() >= (deadline ??= performance.now() + longest)) {
       run.attempts.report(failure('LOCK_WAIT', `Another run has held ${run.located.key} for over ${longest} ms`));
       return 'compute';
@@ -127,8 +130,8 @@ async function answerWithValue(
   else await (isHint(age) ? storing.storeHint(run, age) : storing.storeValue(run, payload, age));
   runs.outdateReads(run);
   runs.supersedeEarlier(run);
-  const known = age && payload && !isHint(age) ? { value, freshUntil: endOf(age), knownAt: age.createdAt } : undefined;
-  memory?.remember(run, known);
+  const known = age && { value, freshUntil: endOf(age), knownAt: age.createdAt, dependencies: age.dependencies };
+  memory?.remember(run, known && payload && !isHint(known) ? known : undefined);
 
   // Bytes are the value's own, which its first caller may change before the others have theirs.
   if (payload && ArrayBuffer.isView(value)) payload = { ...payload, bytes: concat(host.bytes, [payload.bytes]) };

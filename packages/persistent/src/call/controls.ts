@@ -5,6 +5,8 @@ import { failure, ignore, isTimeout } from '../faults/errors';
 import type { Environment } from './environment';
 import type { Kind } from '../faults/queue';
 import { unlessDamaged } from '../entry/reading';
+import { applicationPrefix } from '../entry/location';
+import { findUnusedRecords } from '../dependencies/unused-records';
 import { locateCall, type LocatedCall } from './located-call';
 import type { Listed } from '../stores/store';
 import { within } from '../faults/within';
@@ -12,6 +14,9 @@ import { decide } from './verdict';
 
 /** Finding the next key, or sweeping, may take a walk through a whole store. */
 const SCAN_TIMEOUTS = 15;
+/** To find the unused records, all entries of the application are read. `clear` does so only if they are this few. */
+const FEW_ENTRIES = 1000;
+const READS_PER_REMOVAL = 10;
 
 /** The controls of a persisted function. They go to the store even while calls leave it alone, and reject if it fails. */
 export function createControls(persisted: unknown, env: Environment, calls: Calls) {
@@ -35,7 +40,7 @@ export function createControls(persisted: unknown, env: Environment, calls: Call
 
   /** Calls that come during `removal` may still read what it removes, so this process forgets twice, and tells readers twice. */
   async function invalidate<T>(located: LocatedCall | undefined, removal: () => Promise<T>): Promise<T> {
-    const toldEarly = tracking?.warnReaders(located).catch(ignore);
+    const toldEarly = tracking?.warnReaders?.(located).catch(ignore);
     try {
       memory?.forget(located);
       await stopRuns(located);
@@ -43,7 +48,7 @@ export function createControls(persisted: unknown, env: Environment, calls: Call
     } finally {
       const invalidated = runs.invalidate(located);
       memory?.forget(located);
-      await Promise.all([invalidated, toldEarly, tracking?.invalidateReaders(located)]);
+      await Promise.all([invalidated, toldEarly, tracking?.invalidateReaders?.(located)]);
     }
   }
 
@@ -51,14 +56,25 @@ export function createControls(persisted: unknown, env: Environment, calls: Call
     if (!store.list) throw failure('UNSUPPORTED', `${control}() needs a store that can list its keys, and this cannot`);
   }
 
+  async function* list(start: string, isDeep: boolean): AsyncGenerator<Listed> {
+    const listed = store.list!(start, isDeep)[Symbol.asyncIterator]();
+    for (let next; !(next = await scan('Listing the store', listed.next())).done;) yield next.value;
+  }
+
   /** Listed in full before any is removed, as removing would shift the pages of some stores. */
   async function listEntries(): Promise<Listed[]> {
     const entries = new Map<string, Listed>();
-    const listed = store.list!(prefix)[Symbol.asyncIterator]();
-    for (let next; !(next = await scan('Listing the store', listed.next())).done;) {
-      if (namespace.owns(next.value.key)) entries.set(next.value.key, next.value);
-    }
+    for await (const entry of list(prefix, false)) if (namespace.owns(entry.key)) entries.set(entry.key, entry);
     return Array.from(entries.values());
+  }
+
+  async function removeUnusedRecords(mostEntries: number): Promise<void> {
+    if (!tracking) return;
+    const application = {
+      listed: list(applicationPrefix(settings.host.bytes.hash, settings.names[0]), true),
+      dependenciesAt: (key: string) => ask('read', () => reading.readDependencies(key)).catch(unlessDamaged),
+    };
+    await eachOf(await findUnusedRecords(settings.generations.records, application, mostEntries), remove);
   }
 
   /** A store that is down says so within one `storeTimeout`, which a scan would not. */
@@ -68,7 +84,7 @@ export function createControls(persisted: unknown, env: Environment, calls: Call
   async function find(located: LocatedCall) {
     const found = await ask('read', () => reading.read(located)).catch(unlessDamaged);
     found?.source?.cancel();
-    return found?.dependencies && !(await tracking!.verify(found.dependencies)) ? undefined : found;
+    return found?.dependencies && !(await tracking!.isCurrent(found.dependencies)) ? undefined : found;
   }
 
   return {
@@ -101,10 +117,13 @@ export function createControls(persisted: unknown, env: Environment, calls: Call
       const invalidated = runs.invalidate();
       memory?.forget();
       await Promise.all([invalidated, probe()]);
-      await invalidate(undefined, async () => {
-        await eachOf(await listEntries(), ({ key }) => remove(key));
+      const removed = await invalidate(undefined, async () => {
+        const entries = await listEntries();
+        await eachOf(entries, ({ key }) => remove(key));
         await sweep(true);
+        return entries.length;
       });
+      await removeUnusedRecords(FEW_ENTRIES + READS_PER_REMOVAL * removed);
     },
 
     async prune(options: { maxBytes?: number } = {}): Promise<number> {
@@ -123,6 +142,7 @@ export function createControls(persisted: unknown, env: Environment, calls: Call
       const surplus = live.sort((a, b) => b.createdAt - a.createdAt).filter(({ size }) => (room -= size) < 0);
       await eachOf(surplus, ({ key }) => remove(key));
       await sweep(false);
+      await removeUnusedRecords(Infinity);
       return entries.length - live.length + surplus.length;
     },
   };

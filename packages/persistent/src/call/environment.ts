@@ -1,5 +1,5 @@
 import type { Callable } from '@memokit/core';
-import type { Tracking } from '../dependencies/tracking';
+import type { Tracking } from '../dependencies/trace';
 import type { Found, Reading } from '../entry/reading';
 import type { Settings } from '../settings';
 import type { Backoffs } from './backoffs';

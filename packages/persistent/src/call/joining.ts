@@ -12,7 +12,7 @@ export async function join(joiner: PersistedRun, other: PersistedRun): Promise<A
   if (!other.isProducing) return;
   joiner.arrive();
   // Before any wait: a run that ends without a reader forgets what it has read.
-  joiner.trace?.join(other.trace!);
+  joiner.trace?.join?.(other.trace!);
 
   if (!(await other.isCurrent()) || (await other.endsByBeingDropped())) return;
   if (joiner.trace && !(await other.trace!.holdsFor(joiner.trace))) return void (await other.stepAside());

@@ -23,7 +23,8 @@ interface Holder {
  * as under a long synchronous function, may still store.
  */
 export class Lease {
-  #term: string | undefined;
+  /** The lock as the last `take` found it. */
+  #lastTaken: Claim | undefined;
   readonly #owner: string;
   #isOurs = false;
   #isReleased = false;
@@ -42,11 +43,11 @@ export class Lease {
 
   /** The term that the run began under. It has none if the lock was out of reach. */
   get term(): string | undefined {
-    return this.#term;
+    return this.#lastTaken?.term;
   }
 
-  /** Tries for the lock once. */
-  async take(): Promise<'held' | 'busy' | 'unavailable'> {
+  /** Tries for the lock once. It was `handed on` if the holder of the last try has finished, and a new one has it. */
+  async take(): Promise<'held' | 'busy' | 'handed on' | 'unavailable'> {
     if (!this.settings.locks) return 'unavailable';
     let lock = await this.#acquire();
     if (lock && !this.#isOurs && isKnownDead(this.settings.host, lock.owner)) {
@@ -58,9 +59,13 @@ export class Lease {
       await this.#letGo(this.#owner);
       return 'unavailable';
     }
-    this.#term = lock?.term;
+    const last = this.#lastTaken;
+    this.#lastTaken = lock;
     if (!lock) return 'unavailable';
-    if (!this.#isOurs) return 'busy';
+    if (!this.#isOurs) {
+      const hasFinished = last && last.term !== lock.term && !isKnownDead(this.settings.host, last.owner);
+      return hasFinished ? 'handed on' : 'busy';
+    }
     this.#keepHolding();
     return 'held';
   }
@@ -80,7 +85,7 @@ export class Lease {
   async isUnbroken(): Promise<boolean> {
     if (!this.settings.locks) return true;
     const finding = await this.#check();
-    return finding === 'unbroken' || (finding === 'unknown' && this.#term === undefined && !this.#isReleased);
+    return finding === 'unbroken' || (finding === 'unknown' && this.term === undefined && !this.#isReleased);
   }
 
   async release(): Promise<void> {
@@ -100,7 +105,7 @@ export class Lease {
       // A lock that is back may have missed an invalidation, so it is asked unless that would mean waiting.
       const lock = await this.#acquire(this.settings.breakers.lock.isHung ? 'usual' : 'insistent');
       if (!lock) return 'unknown';
-      if (lock.term === this.#term) return 'unbroken';
+      if (lock.term === this.term) return 'unbroken';
       this.holder.onBroken();
       // Asking has made a new lock, which nobody should wait for.
       void this.release();

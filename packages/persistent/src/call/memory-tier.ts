@@ -1,12 +1,14 @@
+import type { RecentTags } from '@memokit/async';
 import { openCache, storeEntry, type HeldEntry, type OpenCache, type Recipe } from '@memokit/core';
-import { invalidationCount } from '@memokit/group';
+import type { Dependencies } from '../entry/entry-format';
 import type { LocatedCall } from './located-call';
 import type { PersistedRun } from './persisted-run';
 
 interface TimedEntry extends HeldEntry {
   readonly until: number;
-  /** With tags or a group: it is not served after any further invalidation in this process. */
-  readonly changes: number | undefined;
+  readonly tags: readonly string[] | undefined;
+  /** None of its tags was invalidated by this process up to this moment. */
+  checkedAt: number;
 }
 
 /** A value that may be remembered. `knownAt` is the last time at which it was surely the store's. */
@@ -14,16 +16,19 @@ export interface Known {
   readonly value: unknown;
   readonly freshUntil: number;
   readonly knownAt: number;
+  readonly dependencies?: Dependencies | undefined;
 }
 
 /** Keeps fresh values for a short while, since no word comes when another process invalidates them. */
 export class MemoryTier {
   readonly #cache: OpenCache;
   readonly #maxAge: number;
+  readonly #recent: RecentTags;
 
-  constructor(recipe: Recipe, maxAge: number) {
+  constructor(recipe: Recipe, maxAge: number, recent: RecentTags) {
     this.#cache = openCache(recipe, {});
     this.#maxAge = maxAge;
+    this.#recent = recent;
   }
 
   get({ digest }: LocatedCall): HeldEntry | undefined {
@@ -31,8 +36,7 @@ export class MemoryTier {
     if (!entry) return;
     // More time left than it could have been given means that the clock was set back.
     const left = entry.until - Date.now();
-    const isUnchanged = entry.changes === undefined || entry.changes === invalidationCount();
-    if (left > 0 && left <= this.#maxAge && isUnchanged) return entry;
+    if (left > 0 && left <= this.#maxAge && this.#isCurrent(entry)) return entry;
     this.#cache.delete([digest], 'expired');
   }
 
@@ -40,7 +44,8 @@ export class MemoryTier {
   remember(run: PersistedRun, known: Known | undefined): void {
     const { digest, args } = run.located;
     const until = known && !run.isInvalidated ? Math.min(known.freshUntil, known.knownAt + this.#maxAge) : 0;
-    const entry: TimedEntry = { value: known?.value, args, until, changes: run.trace?.changes };
+    const tags = known?.dependencies?.tags.map(([name]) => name);
+    const entry: TimedEntry = { value: known?.value, args, until, tags, checkedAt: run.trace?.calledAt ?? 0 };
     try {
       if (until > Date.now()) storeEntry(this.#cache, [digest], entry);
       else if (run.outdatesOlder) this.#cache.delete([digest], 'replaced');
@@ -52,5 +57,13 @@ export class MemoryTier {
   forget(located?: LocatedCall): void {
     if (located) this.#cache.delete([located.digest], 'deleted');
     else this.#cache.clear();
+  }
+
+  #isCurrent(entry: TimedEntry): boolean {
+    const { tags, checkedAt } = entry;
+    if (!tags || checkedAt >= this.#recent.latest) return true;
+    if (tags.some((tag) => this.#recent.hasSince(tag, checkedAt))) return false;
+    entry.checkedAt = this.#recent.latest;
+    return true;
   }
 }

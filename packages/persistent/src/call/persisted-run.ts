@@ -1,7 +1,6 @@
 import { patienceBeside, RunLifetime } from '@memokit/async';
 import { clockOf } from '@memokit/core';
-import { Trace } from '../dependencies/trace';
-import type { Tracking } from '../dependencies/tracking';
+import type { Trace, Tracking } from '../dependencies/trace';
 import { Attempts } from '../faults/attempts';
 import { ignore } from '../faults/errors';
 import type { StartTimer } from '../faults/within';
@@ -85,7 +84,7 @@ export class PersistedRun {
     this.cohort = cohort;
     this.attempts = new Attempts(settings, located.args, purpose === 'refresh');
     const caller = purpose === 'revalidation' ? undefined : located.caller;
-    this.trace = tracking && new Trace(tracking, settings, located, this.attempts, caller);
+    this.trace = tracking?.beginTrace(located, this.attempts, caller);
     this.#settings = settings;
     this.#tracking = tracking;
     this.#onWithdrawn = plan.onWithdrawn;
@@ -250,7 +249,7 @@ export class PersistedRun {
     this.#withdraw();
     if (this.#lease) await this.#lease.release();
     if (this.purpose === 'refresh') {
-      await this.#tracking?.invalidateReaders(this.located).catch((error: unknown) => this.attempts.report(error));
+      await this.#tracking?.invalidateReaders?.(this.located).catch((error: unknown) => this.attempts.report(error));
     }
     this.#lifetime.end('ended');
   }
@@ -291,7 +290,7 @@ export class PersistedRun {
   #withdraw(): void {
     this.#onWithdrawn(this);
     this.arrive();
-    this.trace?.end();
+    this.trace?.end?.();
   }
 
   /** A run that gives a live stream ends with that. Any other ends before its callers hear. */

@@ -1,5 +1,5 @@
 import { patienceBeside } from '@memokit/async';
-import type { Tracking } from '../dependencies/tracking';
+import type { Tracking } from '../dependencies/trace';
 import type { Location } from '../entry/location';
 import type { Settings } from '../settings';
 import { createCohorts } from './cohorts';

@@ -7,7 +7,7 @@ import type { PersistedRun } from './persisted-run';
 /** The run's entry, whatever its age. None if it is missing or damaged, a dependency has changed, or the store fails. */
 export function readEntry({ reading }: Environment, run: PersistedRun): Promise<Found | undefined> {
   const { trace } = run;
-  trace?.restart();
+  trace?.restart?.();
   const read = run.attempts.make('read', () => reading.read(run.located));
   if (!trace) return read;
   return read.then(async (found) => (found && (await trace.accept(found)) ? found : void found?.source?.cancel()));
@@ -30,6 +30,6 @@ export async function standInFor(env: Environment, run: PersistedRun, error: unk
   }
   old?.source?.cancel();
   // What the failed run had read is forgotten, so nothing may be kept that rests on its error.
-  run.trace?.expireAt(-Infinity);
+  run.trace?.expireAt?.(-Infinity);
   throw error;
 }

@@ -1,62 +1,105 @@
-import { Tags, type TagScope, type TagStore } from '@memokit/group';
+import { RecentTags } from '@memokit/async';
+import { shared } from '@memokit/core';
+import { momentNow, WHOLE_GROUP, type TagStore } from '@memokit/group';
 import { randomId } from '../entry/bytes';
+import { isVouchedFor, type StoredTag } from '../entry/entry-format';
 import type { Host } from '../host';
-import { LONGEST_TTL, type Store } from '../stores/store';
+import type { Store } from '../stores/store';
 import { Guards } from './guards';
+import { DAY, RecordMaker } from './record-maker';
 import { Records } from './records';
 
-const DAY = 864e5;
 /** A record outlasts the entry that it is made for so many times. One that expires costs its later entries a miss. */
 const LIVES = 10;
 /** A few names identify a store, and a program may make up new ones for ever. */
 const MOST_NAMES = 100;
+
+/** A run's dependency on a tag. */
+export interface TagRead {
+  readonly name: string;
+  /** The start of the run that has the tag. */
+  readonly startedAt: number;
+  /** The generation that the tag had before that run, if it was read then. */
+  readonly before: string | undefined;
+}
+
+/** By tag, the generations that were read before a run. */
+export type KnownTags = ReadonlyMap<string, string | undefined>;
+
+/** Two stores of one application may be the same place, as when a module is loaded twice. So they share this. */
+function recentTagsOf(application: string): RecentTags {
+  const byApplication = shared('recentTags.1', () => new Map<string, RecentTags>());
+  if (!byApplication.has(application)) byApplication.set(application, new RecentTags());
+  return byApplication.get(application)!;
+}
 
 /**
  * The tags of one application in one store. An entry keeps the generation of each of its tags, and is right while the
  * store has the same. To invalidate a tag is to remove its generation, and the next run that needs one makes another.
  */
 export class Generations implements TagStore {
-  /** For the functions that are in no group. */
-  readonly scope: TagScope = { tags: new Tags(), stores: new Set([this]) };
-  readonly guards: Guards;
   readonly functionNames = new Set<string>();
-  readonly #records: Records;
+  readonly records: Records;
+  /** The invalidations by this process, each as it begins and again as it ends. */
+  readonly recent: RecentTags;
+  readonly #maker: RecordMaker;
+  readonly #guards: Guards;
   #id: string | undefined;
-  readonly #beingMade = new Map<string, Promise<string>>();
   /** By tag, the invalidations that the store has yet to confirm. This process acts on them at once. */
   readonly #unconfirmed = new Map<string, Set<Promise<void>>>();
+  /** The generation of the group's own tag, and the moment at which it was first seen. */
+  #group: { generation: string | undefined; since: number } | undefined;
 
-  constructor(records: Records) {
-    this.#records = records;
-    this.guards = new Guards(records);
+  constructor(records: Records, recent: RecentTags) {
+    this.records = records;
+    this.recent = recent;
+    this.#maker = new RecordMaker(records);
+    this.#guards = new Guards(records, this.#maker);
   }
 
   /** Tells these generations from another store's. Made on first use: workerd gives no random values as a module loads. */
   get id(): string {
-    return (this.#id ??= randomId(this.#records.host.bytes));
+    return (this.#id ??= randomId(this.records.host.bytes));
   }
 
   noteFunction(name: string): void {
     if (this.functionNames.size < MOST_NAMES) this.functionNames.add(name);
   }
 
-  async read(tags: readonly string[]): Promise<(string | undefined)[]> {
-    const isBeingInvalidated = tags.map((tag) => this.#unconfirmed.has(tag));
-    return (await this.#records.read(tags)).map((generation, i) => (isBeingInvalidated[i] ? undefined : generation));
+  /** Whether each of an entry's tags still has the generation that it was stored with. */
+  async areCurrent(tags: readonly StoredTag[]): Promise<boolean> {
+    if (!isVouchedFor(tags) || tags.some(([name]) => this.#unconfirmed.has(name))) return false;
+    const generations = await this.records.read(tags.map(([name]) => name));
+    return tags.every(([, generation], i) => generation === generations[i]);
   }
 
-  /** As `read`, but a tag without a generation gets one, for an entry of this `life`. None while it is invalidated. */
-  async ensure(tags: readonly string[], life: number): Promise<Map<string, string | undefined>> {
-    const ttl = Math.ceil(Math.max(DAY, LIVES * life));
-    const found = await this.read(tags);
-    const make = (tag: string) => (this.#unconfirmed.has(tag) ? undefined : this.#make(tag, ttl));
-    const generations = await Promise.all(tags.map((tag, i) => found[i] ?? make(tag)));
-    return new Map(tags.map((tag, i) => [tag, generations[i]]));
+  /** Before a run, which starts once this has resolved. `life` is the longest that its entry can be of use. */
+  async prepare(likelyTags: readonly string[], life: number): Promise<KnownTags> {
+    // The run would take an invalidation that is under way for later than itself.
+    await Promise.allSettled(Array.from(this.#unconfirmed.values()).flatMap((ofTag) => Array.from(ofTag)));
+    const [known] = await Promise.all([this.#ensure(likelyTags, life), this.#guards.look()]);
+    return known;
+  }
+
+  /** After a run: for each read, the generation under which it is right, or `null` if it may have been invalidated. */
+  async vouchFor(reads: readonly TagRead[], life: number): Promise<(string | null)[]> {
+    const current = await this.#ensure(Array.from(new Set(reads.map(({ name }) => name))), life);
+    if (reads.some(({ before }) => !before)) await this.#guards.look();
+    return reads.map(({ name, startedAt, before }) => {
+      const now = current.get(name);
+      const isSame = before ? before === now : this.#guards.wasQuietSince(name, startedAt);
+      return now && isSame ? now : null;
+    });
+  }
+
+  /** Whether the group was not cleared between a moment and the last `vouchFor`. Results in memory keep no generation. */
+  wasUnclearedSince(moment: number): boolean {
+    return !!this.#group && this.#group.since < moment;
   }
 
   async invalidate(tag: string, storesByTwin: TagStore[][] = []): Promise<void> {
-    // The guard first. A run that still finds it unchanged has read the generation before, which then goes.
-    const done = this.guards.change(tag).then(() => this.#records.remove(tag));
+    this.recent.record(tag, momentNow());
+    const done = this.#remove(tag);
     const ofTag = this.#unconfirmed.get(tag) ?? new Set();
     this.#unconfirmed.set(tag, ofTag.add(done));
     try {
@@ -65,12 +108,31 @@ export class Generations implements TagStore {
       if (!this.#isReplaced(storesByTwin)) throw error;
     } finally {
       if (ofTag.delete(done) && ofTag.size === 0) this.#unconfirmed.delete(tag);
+      this.recent.record(tag, momentNow());
     }
   }
 
-  /** Waits for the invalidations under way, which a run that began now would take for later than itself. */
-  async settled(): Promise<void> {
-    await Promise.allSettled(Array.from(this.#unconfirmed.values()).flatMap((ofTag) => Array.from(ofTag)));
+  /** The guard comes first. A run that still finds it quiet has read the generation before, which then goes. */
+  async #remove(tag: string): Promise<void> {
+    try {
+      await this.#guards.tell(tag);
+    } finally {
+      // If the guard has failed, the caller hears of it, and the stored entries are outdated all the same.
+      await this.records.remove(tag);
+    }
+  }
+
+  /** Gives each tag a generation, for an entry of this `life`. A tag gets none while it is being invalidated. */
+  async #ensure(tags: readonly string[], life: number): Promise<KnownTags> {
+    const names = tags.filter((tag) => !this.#unconfirmed.has(tag));
+    const ttlOf = (tag: string) => (tag === WHOLE_GROUP ? Infinity : Math.ceil(Math.max(DAY, LIVES * life)));
+    const found = await this.#maker.ensure(names, ttlOf);
+    const generations = new Map(names.map((name, i) => [name, found[i]]));
+    const generation = generations.get(WHOLE_GROUP);
+    if (tags.includes(WHOLE_GROUP) && (!generation || generation !== this.#group?.generation)) {
+      this.#group = { generation, since: momentNow() };
+    }
+    return generations;
   }
 
   /**
@@ -83,19 +145,6 @@ export class Generations implements TagStore {
     const newest = storesByTwin.filter((stores) => stores.some(sharesFunction)).at(-1);
     return !!newest && !newest.includes(this);
   }
-
-  /** One at a time and after another look, since a second generation would outdate the entries of the first. */
-  #make(tag: string, ttl: number): Promise<string> {
-    let made = this.#beingMade.get(tag);
-    if (!made) {
-      made = this.#records
-        .read([tag])
-        .then(([found]) => found ?? this.#records.write(tag, ttl < LONGEST_TTL ? ttl : undefined))
-        .finally(() => this.#beingMade.delete(tag));
-      this.#beingMade.set(tag, made);
-    }
-    return made;
-  }
 }
 
 let opened: WeakMap<Store, Map<string, Generations>> | undefined;
@@ -104,7 +153,9 @@ let opened: WeakMap<Store, Map<string, Generations>> | undefined;
 export function generationsOf(host: Host, store: Store, application: string, timeout: number): Generations {
   const ofStore = (opened ??= new WeakMap()).get(store) ?? new Map<string, Generations>();
   const name = `${timeout} ${application}`;
-  if (!ofStore.has(name)) ofStore.set(name, new Generations(new Records(host, store, application, timeout)));
+  if (!ofStore.has(name)) {
+    ofStore.set(name, new Generations(new Records(host, store, application, timeout), recentTagsOf(application)));
+  }
   opened.set(store, ofStore);
   return ofStore.get(name)!;
 }

@@ -1,75 +1,127 @@
-import { momentNow, WHOLE_GROUP } from '@memokit/group';
-import { newOwner } from '../call/holder';
-import { randomId } from '../entry/bytes';
+import { momentNow } from '@memokit/group';
+import { concat } from '../entry/bytes';
 import { sharingNext } from '../faults/sharing-next';
+import { LOG_HEAD_BYTES, type LogPart, type Logs } from '../stores/store';
+import type { RecordMaker } from './record-maker';
 import type { Records } from './records';
 
 const GUARDS = 16;
-/** The group's own tag is read and made with them, as every run of a member needs it. */
-const NAMES = [...Array.from({ length: GUARDS }, (_, i) => `guard:${i}`), WHOLE_GROUP];
-const LEASE = 2000;
-const POLL = 20;
-const MOST_POLLS = 25;
+/** A line of a log is a part of a tag's hash, and then random bytes, so that no two logs begin alike. */
+const HASH_BYTES = 4;
+const LINE_BYTES = 8;
+/** A log starts anew after 4,096 lines. */
+const LONGEST_LOG = 32_768;
+
+export const guardNames = (): string[] => Array.from({ length: GUARDS }, (_, i) => `guard:${i}`);
+
+/** What this process has seen of one guard. */
+interface Seen {
+  /** Tells this log from each earlier and later one of the same guard. */
+  readonly head: string | undefined;
+  /** The moment at which the log was first seen. Nothing is known of the invalidations before. */
+  readonly since: number;
+  length: number;
+  /** By a tag's hash, the moment at which its last line was seen. */
+  readonly lines: Map<string, number>;
+}
 
 /**
  * A run learns its tags too late to read their generations first. So each tag belongs to one of a few guards, which
- * every invalidation changes. If its guard is the same after a run as before, a tag was not invalidated meanwhile.
+ * tell a run what was invalidated while it ran.
+ *
+ * A guard is a log, to which each invalidation adds a line. Whatever else happens to a guard leaves a gap, in which any
+ * of its tags may have been invalidated. So it is always safe to remove one: that is done when its log is too long,
+ * when the store is full, and by each invalidation on a store without logs. An earlier release overwrites it.
  */
 export class Guards {
   readonly #records: Records;
-  #tokens: (string | undefined)[] = [];
-  /** By guard: when this process first saw its present token. */
-  readonly #seenSince: number[] = [];
-  readonly #changers: (() => Promise<unknown>)[] = [];
+  readonly #maker: RecordMaker;
+  readonly #names = guardNames();
+  readonly #seen: (Seen | undefined)[] = [];
+  /** By guard, the lines that wait for the next write. */
+  readonly #waiting: Uint8Array[][] = this.#names.map(() => []);
+  readonly #writers = this.#names.map((_, guard) => sharingNext(() => this.#write(guard)));
 
-  constructor(records: Records) {
+  constructor(records: Records, maker: RecordMaker) {
     this.#records = records;
+    this.#maker = maker;
   }
 
-  /** Reads them all, and makes those that are missing. Gives the generation of the group's own tag. */
-  readonly look = sharingNext(async (): Promise<string> => {
-    let tokens = await this.#records.read(NAMES);
-    if (tokens.includes(undefined)) tokens = await this.#makeMissing();
-    const now = momentNow();
-    for (let i = 0; i < NAMES.length; i++) if (tokens[i] !== this.#tokens[i]) this.#seenSince[i] = now;
-    this.#tokens = tokens;
-    return tokens[GUARDS]!;
+  /** Reads what is new in each guard, and makes those that are missing. */
+  readonly look = sharingNext(async (): Promise<void> => {
+    const { logs } = this.#records.store;
+    await (logs ? this.#lookAtLogs(logs) : this.#lookAtTokens());
   });
 
   /** Whether no invalidation of `tag` has begun between the start of a run and the last `look`. */
   wasQuietSince(tag: string, startedAt: number): boolean {
-    return this.#seenSince[this.#guardOf(tag)]! < startedAt;
+    const { guard, hash } = this.#placeOf(tag);
+    const seen = this.#seen[guard];
+    return !!seen && (seen.lines.get(hash) ?? seen.since) < startedAt;
   }
 
-  /** The same for the group's `clear`, of which the members in memory keep no generation. */
-  wasUnclearedSince(startedAt: number): boolean {
-    return this.#seenSince[GUARDS]! < startedAt;
+  /** Tells every run under way, in any process, that the tag is being invalidated. */
+  tell(tag: string): Promise<void> {
+    const { bytes } = this.#records.host;
+    const { guard, hash } = this.#placeOf(tag);
+    this.#waiting[guard]!.push(bytes.fromText(hash, 'hex'), bytes.random(LINE_BYTES - HASH_BYTES));
+    return this.#writers[guard]!();
   }
 
-  change(tag: string): Promise<unknown> {
-    const i = this.#guardOf(tag);
-    return (this.#changers[i] ??= sharingNext(() => this.#records.write(NAMES[i]!)))();
+  #placeOf(tag: string): { guard: number; hash: string } {
+    const digits = this.#records.host.bytes.hash('sha1', tag);
+    return { guard: parseInt(digits.slice(0, 2), 16) % GUARDS, hash: digits.slice(2, 2 + 2 * HASH_BYTES) };
   }
 
-  #guardOf(tag: string): number {
-    return parseInt(this.#records.host.bytes.hash('sha1', tag).slice(0, 2), 16) % GUARDS;
-  }
-
-  /** Under a lock if there is one: processes that start together would each take the other's for an invalidation. */
-  async #makeMissing(): Promise<string[]> {
+  async #write(guard: number): Promise<void> {
     const records = this.#records;
-    const { locks } = records.store;
-    const key = `${records.prefix}guards`;
-    const claim = { owner: newOwner(records.host), term: randomId(records.host.bytes) };
-    for (let polls = 0; locks && polls < MOST_POLLS; polls++) {
-      if ((await records.ask('lock', () => locks.acquire(key, claim, LEASE))).owner === claim.owner) break;
-      await records.host.sleep(POLL);
+    const { logs } = records.store;
+    const lines = concat(records.host.bytes, this.#waiting[guard]!.splice(0));
+    if (!logs) return records.remove(this.#names[guard]!);
+    const key = records.keyOf(this.#names[guard]!);
+    // A store that is full can still remove.
+    const length = await records.ask('write', () => logs.append(key, lines)).catch(() => Infinity);
+    if (length > LONGEST_LOG) await records.ask('write', () => logs.remove(key));
+  }
+
+  async #lookAtTokens(): Promise<void> {
+    const tokens = await this.#maker.ensure(this.#names, () => Infinity);
+    tokens.forEach((token, guard) => {
+      if (!token || token !== this.#seen[guard]?.head) this.#beginAnew(guard, token, 0);
+    });
+  }
+
+  async #lookAtLogs(logs: Logs): Promise<void> {
+    const records = this.#records;
+    const keys = this.#names.map((name) => records.keyOf(name));
+    const before = keys.map((_, guard) => this.#seen[guard]);
+    const places = keys.map((key, guard) => ({ key, from: before[guard]?.length ?? LONGEST_LOG }));
+    const read = () => records.ask('read', () => logs.read(places));
+    // Of two who begin a log at once, the second adds what passes for two lines. That does no harm.
+    const begin = (key: string) =>
+      records.ask('write', () => logs.append(key, records.host.bytes.random(LOG_HEAD_BYTES)));
+
+    let parts = await read();
+    const headless = keys.filter((_, guard) => parts[guard]!.length < LOG_HEAD_BYTES);
+    if (headless.length > 0) parts = await Promise.all(headless.map(begin)).then(read);
+    parts.forEach((part, guard) => this.#note(guard, part, before[guard], places[guard]!.from));
+  }
+
+  /** `before` and `from` are what was known of the guard when it was asked for. */
+  #note(guard: number, { head: start, length, rest }: LogPart, before: Seen | undefined, from: number): void {
+    const { bytes } = this.#records.host;
+    const head = length < LOG_HEAD_BYTES ? undefined : bytes.toText(start, 'hex');
+    const isWhole = from + rest.length === length && rest.length % LINE_BYTES === 0;
+    const goesOn = head && before?.head === head && before === this.#seen[guard] && isWhole;
+    if (!goesOn) return this.#beginAnew(guard, head, length);
+    const now = momentNow();
+    for (let at = 0; at < rest.length; at += LINE_BYTES) {
+      before.lines.set(bytes.toText(rest, 'hex', at, at + HASH_BYTES), now);
     }
-    try {
-      const tokens = await records.read(NAMES);
-      return await Promise.all(tokens.map((token, i) => token ?? records.write(NAMES[i]!)));
-    } finally {
-      if (locks) await records.ask('lock', () => locks.release(key, claim.owner));
-    }
+    before.length = length;
+  }
+
+  #beginAnew(guard: number, head: string | undefined, length: number): void {
+    this.#seen[guard] = { head, since: momentNow(), length, lines: new Map() };
   }
 }

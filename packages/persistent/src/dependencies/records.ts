@@ -5,11 +5,17 @@ import { queueOf, type Kind } from '../faults/queue';
 import { within } from '../faults/within';
 import type { Host } from '../host';
 import { wholeOf } from '../stores/bodies';
-import type { Store } from '../stores/store';
+import { LONGEST_TTL, type Store } from '../stores/store';
 
 const RANDOM_BYTES = 12;
 
-/** Random tokens under names, in a store. No token is written twice, so one that is gone never comes back. */
+/** The bytes of a record, and the text by which entries know them. */
+export interface Token {
+  readonly bytes: Uint8Array;
+  readonly text: string;
+}
+
+/** Random tokens under names, in a store. A name never gets the same token twice. */
 export class Records {
   readonly prefix: string;
 
@@ -22,26 +28,32 @@ export class Records {
     this.prefix = recordsPrefix(host.bytes.hash, application);
   }
 
-  async read(names: readonly string[]): Promise<(string | undefined)[]> {
-    const { store, host } = this;
-    const tokenIn = (record: Uint8Array | undefined) => this.#tokenIn(record);
-    const keys = names.map((name) => this.#keyOf(name));
-    if (keys.length === 0) return [];
-    if (store.getMany) return (await this.ask('read', () => store.getMany!(keys))).map(tokenIn);
-    const readOne = (key: string) => store.get(key).then((body) => body && wholeOf(host.bytes, body));
-    return Promise.all(keys.map((key) => this.ask('read', () => readOne(key)).then(tokenIn)));
+  keyOf(name: string): string {
+    return this.prefix + this.host.bytes.hash('sha1', name);
   }
 
-  /** Gives the new token. */
-  async write(name: string, ttl?: number): Promise<string> {
+  async read(names: readonly string[]): Promise<(string | undefined)[]> {
+    const { store, host } = this;
+    const textOf = (record: Uint8Array | undefined) => this.#textOf(record);
+    const keys = names.map((name) => this.keyOf(name));
+    if (keys.length === 0) return [];
+    if (store.getMany) return (await this.ask('read', () => store.getMany!(keys))).map(textOf);
+    const readOne = (key: string) => store.get(key).then((body) => body && wholeOf(host.bytes, body));
+    return Promise.all(keys.map((key) => this.ask('read', () => readOne(key)).then(textOf)));
+  }
+
+  newToken(): Token {
     const { bytes } = this.host;
     const record = concat(bytes, [bytes.fromText(MAGIC, 'utf8'), bytes.random(RANDOM_BYTES)]);
-    await this.ask('write', () => this.store.set(this.#keyOf(name), record, ttl));
-    return this.#tokenIn(record)!;
+    return { bytes: record, text: this.#textOf(record)! };
+  }
+
+  write(name: string, { bytes }: Token, ttl: number): Promise<void> {
+    return this.ask('write', () => this.store.set(this.keyOf(name), bytes, ttl < LONGEST_TTL ? ttl : undefined));
   }
 
   remove(name: string): Promise<void> {
-    return this.ask('write', () => this.store.delete(this.#keyOf(name)));
+    return this.ask('write', () => this.store.delete(this.keyOf(name)));
   }
 
   /** These requests finish work that has begun, so they go first. */
@@ -50,12 +62,8 @@ export class Records {
   }
 
   /** The random bytes in base64url. Anything else counts as no record, so that two damaged ones never look alike. */
-  #tokenIn(record: Uint8Array | undefined): string | undefined {
+  #textOf(record: Uint8Array | undefined): string | undefined {
     if (record?.length !== MAGIC.length + RANDOM_BYTES) return;
     return this.host.bytes.toText(record, 'base64', MAGIC.length).replaceAll('+', '-').replaceAll('/', '_');
-  }
-
-  #keyOf(name: string): string {
-    return this.prefix + this.host.bytes.hash('sha1', name);
   }
 }

@@ -44,18 +44,20 @@ export interface StoredFile {
   readonly stamp?: string;
 }
 
+export type StoredTag = [name: string, generation: string | null];
+
 /** What a result was computed from. */
 export interface Dependencies {
   /** What its function kept track of. A function that keeps track of anything else cannot trust the entry. */
   readonly follows: 'tags' | 'group' | 'group and tags';
   /** An entry with a `null` generation is never served. It tells the next run which tags to look at beforehand. */
-  readonly tags: [name: string, generation: string | null][];
+  readonly tags: StoredTag[];
   readonly files: StoredFile[];
   /** When the first of the results that it read expires. */
   readonly expiresAt?: number;
 }
 
-export const isVouchedFor = (tags: Dependencies['tags']): boolean =>
+export const isVouchedFor = (tags: readonly StoredTag[]): boolean =>
   tags.every(([, generation]) => generation !== null);
 
 /** Whether an entry has no result, and is there to tell the next run its tags. */

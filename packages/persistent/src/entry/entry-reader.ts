@@ -45,7 +45,9 @@ export class EntryReader {
       if (digest && header.digest !== digest) throw damaged('it belongs to another key');
       entry.header = header;
       if (header.hasDetails) entry.header = { ...(await entry.#readDetails()), ...header };
-      while (!entry.hasEnded && reader.taken < CHECKED_AHEAD) {
+      // The details do not count, as they may be longer than that by themselves.
+      const end = reader.taken + CHECKED_AHEAD;
+      while (!entry.hasEnded && reader.taken < end) {
         const payload = await entry.next();
         if (payload) entry.ahead.push(payload);
       }

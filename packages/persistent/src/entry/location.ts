@@ -30,9 +30,15 @@ export interface Location {
   readonly digest: string;
 }
 
+export const applicationPrefix = (hash: Hash, application: string): string =>
+  `memokit/${segmentOf(hash, application)}/`;
+
 /** Where an application's tags are, whatever its version. No other segment begins with a tilde. */
 export const recordsPrefix = (hash: Hash, application: string): string =>
-  `memokit/${segmentOf(hash, application)}/~tags/`;
+  `${applicationPrefix(hash, application)}~tags/`;
+
+/** Whether a key ends as those of entries and records do. */
+export const isEntryKey = (key: string): boolean => /\/[0-9a-f]{40}$/.test(key);
 
 export type Namespace = ReturnType<typeof createNamespace>;
 

@@ -73,8 +73,7 @@ export class Reading {
 
   /** The age of whichever call's entry is under a key. All of it is checked. */
   async readAge(key: string): Promise<Age | undefined> {
-    const body = await this.get(key);
-    const entry = body && (await EntryReader.open(this.settings.host.bytes, body, this.settings.storeTimeout));
+    const entry = await this.#open(key);
     try {
       while (await entry?.next());
     } finally {
@@ -83,12 +82,24 @@ export class Reading {
     return entry?.header;
   }
 
+  /** What whichever call's entry is under a key depends on. */
+  async readDependencies(key: string): Promise<Dependencies | undefined> {
+    const entry = await this.#open(key);
+    entry?.close();
+    return entry?.header.dependencies;
+  }
+
   /** A number applies to entries that were stored under another. What a function said is kept in the entry. */
   freshUntilOf({ createdAt, life, dependencies }: Age): number {
     const { maxAge = Infinity } = this.settings;
     const current = typeof maxAge === 'function' ? life : maxAge;
     const until = endOf({ createdAt, life: current, dependencies });
     return until < Infinity && createdAt > Date.now() + MAX_SKEW ? -Infinity : until;
+  }
+
+  async #open(key: string): Promise<EntryReader | undefined> {
+    const body = await this.get(key);
+    return body && EntryReader.open(this.settings.host.bytes, body, this.settings.storeTimeout);
   }
 
   #valueOf(age: Age, payload: Payload, knownAt: number): FoundValue {

@@ -40,8 +40,8 @@ export function indexedStore(contents: Contents, index: Store): Store {
     if (old && old.id !== id) await contents.remove(old.id).catch(ignore);
   }
 
-  async function* list(prefix: string) {
-    for await (const listed of index.list!(PREFIX + prefix)) {
+  async function* list(prefix: string, isDeep?: boolean) {
+    for await (const listed of index.list!(PREFIX + prefix, isDeep)) {
       const key = listed.key.slice(PREFIX.length);
       yield { key, size: (await pointerAt(key))?.size ?? 0 };
     }

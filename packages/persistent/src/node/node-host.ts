@@ -1,8 +1,9 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { needStorage } from '@memokit/group';
+import { expireCaller, invalidateEverywhere, needStorage } from '@memokit/group';
 import type { Host } from '../host';
 import { createInitMemoize } from '../init-memoize';
+import { MemberTracking } from '../members/member-tracking';
 import { fileStore } from '../stores/files/file-store';
 import { asStore } from './blob-store';
 import { nodeBytes } from './buffers';
@@ -28,7 +29,9 @@ const nodeHost: Host = {
   openLegacy,
   groups: {
     followAwaits: () => needStorage('A persisted function', AsyncLocalStorage),
-    openFiles,
+    track: (settings) => new MemberTracking(settings, openFiles()),
+    expireCaller,
+    invalidate: invalidateEverywhere,
     callOutside: runAsOutsider,
   },
   processes: { current: currentProcess, hasEnded },

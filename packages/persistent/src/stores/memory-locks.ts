@@ -5,8 +5,8 @@ interface Lock extends Claim {
   isWorking?: (() => boolean) | undefined;
 }
 
-export const isDirectlyUnder = (prefix: string, key: string): boolean =>
-  key.startsWith(prefix) && !key.includes('/', prefix.length);
+export const isUnder = (prefix: string, key: string, isDeep = false): boolean =>
+  key.startsWith(prefix) && (isDeep || !key.includes('/', prefix.length));
 
 const isHeld = (lock: Lock) => Date.now() < lock.until || !!lock.isWorking?.();
 
@@ -29,7 +29,7 @@ export function createMemoryLocks() {
       if (owner === undefined || held.get(key)?.owner === owner) held.delete(key);
     },
     async releaseAll(prefix) {
-      for (const key of held.keys()) if (isDirectlyUnder(prefix, key)) held.delete(key);
+      for (const key of held.keys()) if (isUnder(prefix, key)) held.delete(key);
     },
     holdWhile(key, owner, isWorking) {
       const lock = held.get(key);

@@ -1,9 +1,9 @@
 // Nothing that this file imports may need Node.
 import { checkOptions } from '@memokit/core';
 import { MemoryEntries } from './memory-entries';
-import { createMemoryLocks, isDirectlyUnder } from './memory-locks';
+import { createMemoryLocks, isUnder } from './memory-locks';
 import { atPlace } from './places';
-import type { Body, Store } from './store';
+import { longerLog, partOfLog, type Body, type Store } from './store';
 
 /** The bytes of a body, which its giver can no longer change. */
 async function copyOf(body: Body): Promise<Uint8Array> {
@@ -38,13 +38,22 @@ export function openMemoryStore(): { store: Store; clear(): void } {
       return true;
     },
     delete: async (key) => entries.delete(key),
-    async *list(prefix) {
+    async *list(prefix, isDeep) {
       for (const key of entries.keys()) {
-        const bytes = isDirectlyUnder(prefix, key) && entries.get(key);
+        const bytes = isUnder(prefix, key, isDeep) && entries.get(key);
         if (bytes) yield { key, size: bytes.length };
       }
     },
     locks,
+    logs: {
+      async append(key, bytes) {
+        const log = longerLog(entries.get(key), bytes);
+        entries.set(key, log);
+        return log.length;
+      },
+      read: async (places) => places.map(({ key, from }) => partOfLog(entries.get(key), from)),
+      remove: async (key) => entries.delete(key),
+    },
     // It cannot hang, and a test's fake clock would fire a timeout before its answer.
     timeout: Infinity,
     // An open stream holds nothing that is scarce.

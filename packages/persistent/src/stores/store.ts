@@ -27,12 +27,17 @@ export interface Store {
    * Without it, a write that overlaps another process's `delete` can be read until its writer takes it back.
    */
   setIfLocked?(key: string, body: Body, term: string, ttl?: number): Promise<boolean>;
-  /** The keys directly under a prefix that ends in `/`; deeper ones may be among them. Needed by `clear` and `prune`. */
-  list?(prefix: string): AsyncIterable<Listed>;
+  /**
+   * The keys directly under a prefix that ends in `/`. Needed by `clear` and `prune`. Deeper keys may be among them, and
+   * are wanted if `isDeep`. A store must then give either all of them or none.
+   */
+  list?(prefix: string, isDeep?: boolean): AsyncIterable<Listed>;
   /** Removes what unfinished writes left under a prefix: those that are abandoned, or `all`. */
   sweep?(prefix: string, all: boolean): Promise<void>;
   /** Needed for one computation across processes. */
   readonly locks?: Locks | undefined;
+  /** Needed to tell a run which tags were invalidated while it ran. Without it, more first runs go unstored. */
+  readonly logs?: Logs | undefined;
   /** The largest entry, for a store without `setStream`. Default: 32 MiB. */
   readonly maxBytes?: number | undefined;
   /** How many requests it is given at once. The others wait, and their time does not run. Default: 32. */
@@ -71,6 +76,41 @@ export interface Locks {
    * @internal
    */
   holdWhile?(key: string, owner: string, isWorking: () => boolean): void;
+}
+
+export const LOG_HEAD_BYTES = 16;
+
+/** A log as it was at one instant. One that is missing is empty. */
+export interface LogPart {
+  readonly length: number;
+  /** Its first 16 bytes. */
+  readonly head: Uint8Array;
+  /** Its bytes from the offset that was asked for. */
+  readonly rest: Uint8Array;
+}
+
+/** Bytes that grow at their end. They share their keys with the entries, so `set` replaces a log. */
+export interface Logs {
+  /** Adds bytes in one atomic step, and makes the log if there is none. Gives its new length. */
+  append(key: string, bytes: Uint8Array): Promise<number>;
+  read(places: readonly { key: string; from: number }[]): Promise<LogPart[]>;
+  /** As `delete`. */
+  remove(key: string): Promise<void>;
+}
+
+/** For a store that has a log whole. */
+export const partOfLog = (log: Uint8Array = new Uint8Array(), from: number): LogPart => ({
+  length: log.length,
+  head: log.subarray(0, LOG_HEAD_BYTES),
+  rest: log.subarray(from),
+});
+
+/** For the same: a log with more bytes at its end. */
+export function longerLog(log: Uint8Array = new Uint8Array(), bytes: Uint8Array): Uint8Array {
+  const longer = new Uint8Array(log.length + bytes.length);
+  longer.set(log);
+  longer.set(bytes, log.length);
+  return longer;
 }
 
 export const isStore = (value: unknown): value is Store => hasMethods(value, 'get', 'set', 'delete');

@@ -3,6 +3,7 @@ import { asBuffer, collect, type Store } from '@memokit/persistent';
 import type { BufferingOptions } from '../options';
 import { clientOf, type PostgresPool } from './client';
 import { Database } from './database';
+import { postgresLogs } from './logs';
 
 /** The options of `postgresStore`. */
 export interface PostgresOptions extends BufferingOptions {
@@ -44,6 +45,10 @@ export function postgresStore(pool: PostgresPool, options: PostgresOptions = {})
     return keys.map((key) => found.get(key));
   }
 
+  async function remove(key: string): Promise<void> {
+    await database.query(`DELETE FROM ${entries} WHERE key = $1`, key);
+  }
+
   return {
     get: async (key) => (await getMany([key]))[0],
     getMany,
@@ -58,9 +63,7 @@ export function postgresStore(pool: PostgresPool, options: PostgresOptions = {})
       const stored = await database.query(upsert, key, await collect(body), ttl ?? null, term);
       return stored.length > 0;
     },
-    async delete(key) {
-      await database.query(`DELETE FROM ${entries} WHERE key = $1`, key);
-    },
+    delete: remove,
     async *list(prefix) {
       const page = `SELECT key, octet_length(entry)::text AS size FROM ${entries}
         WHERE ${UNDER} AND key > $2 ORDER BY key LIMIT ${PAGE}`;
@@ -89,6 +92,7 @@ export function postgresStore(pool: PostgresPool, options: PostgresOptions = {})
         await database.query(`DELETE FROM ${locks} WHERE ${UNDER}`, prefix);
       },
     },
+    logs: postgresLogs(database, remove),
     maxBytes: options.maxBytes,
     concurrency: client.concurrency,
   };

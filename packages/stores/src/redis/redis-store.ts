@@ -5,6 +5,7 @@ import { shareOf } from '../pool-share';
 import type { Argument, Connection } from './connection';
 import { ioredisConnection, isIoredis } from './ioredis';
 import { RedisLocks } from './locks';
+import { redisLogs } from './logs';
 import { isNodeRedis, nodeRedisConnection } from './node-redis';
 import { withRemedies } from './remedies';
 import { scan } from './scan';
@@ -50,6 +51,7 @@ export function redisStore(client: RedisClient, options: RedisOptions = {}): Sto
 
   const send = (name: string, key: string, args?: Argument[]) => connection.send({ name, keys: [prefix + key], args });
   const get = async (key: string) => ((await send('get', key)) as Buffer | null) ?? undefined;
+  const remove = async (key: string) => void (await send('del', key));
 
   return {
     get,
@@ -67,9 +69,7 @@ export function redisStore(client: RedisClient, options: RedisOptions = {}): Sto
       const args = [term, ...argumentsOfSet(await collect(body), ttl)];
       return Number(await connection.send({ name: 'eval', script: SET_IF_LOCKED, keys, args })) === 1;
     },
-    async delete(key) {
-      await send('del', key);
-    },
+    delete: remove,
     async *list(start) {
       for await (const page of scan(connection, prefix + start)) {
         const keys = page.map((key) => key.slice(prefix.length));
@@ -77,6 +77,7 @@ export function redisStore(client: RedisClient, options: RedisOptions = {}): Sto
       }
     },
     locks,
+    logs: redisLogs(connection, prefix, remove),
     maxBytes,
     concurrency: CONCURRENCY[connection.kind],
   };

@@ -48,5 +48,20 @@ export const SET_IF_LOCKED = `
   redis.call('SET', KEYS[1], unpack(ARGV, 2))
   return 1`;
 
+/** Keys: the log. Arguments: bytes. It needs no command that entries do not, so existing permissions are enough. */
+export const APPEND = `
+  local log = (redis.call('GET', KEYS[1]) or '') .. ARGV[1]
+  redis.call('SET', KEYS[1], log)
+  return #log`;
+
+/** Keys: the logs. Arguments: an offset for each. Gives the length, the first 16 bytes and the rest of each. */
+export const READ_LOGS = `
+  local parts = {}
+  for i, key in ipairs(KEYS) do
+    local log = redis.call('GET', key) or ''
+    parts[i] = {#log, string.sub(log, 1, 16), string.sub(log, ARGV[i] + 1)}
+  end
+  return parts`;
+
 /** Keys: the entry. */
 export const GET = `return redis.call('GET', KEYS[1])`;

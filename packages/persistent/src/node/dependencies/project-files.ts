@@ -1,5 +1,5 @@
 import { isAbsolute, relative, resolve, sep } from 'node:path';
-import type { ProjectFiles } from '../../dependencies/files';
+import type { ProjectFiles } from '../../members/files';
 import type { StoredFile } from '../../entry/entry-format';
 import { findProject } from '../naming/project';
 import { noticeFile } from './file-changes';

@@ -5,12 +5,14 @@ import { aQuantity, check, checkOptions, refuse, type Rule } from '@memokit/core
 import { tagOf } from '@memokit/keys';
 import { findProject } from '../../node/naming/project';
 import { atPlace } from '../places';
-import type { Body, Store } from '../store';
+import type { Body, Listed, Store } from '../store';
 import { testStore } from '../test-store';
 import { fileLocks } from './file-locks';
+import { fileLogs } from './file-logs';
 import { eachOf } from '../../faults/each-of';
 import { itemsIn, namesIn, unlessMissing } from './files';
 import { PATIENCE, removeIfLeftOver } from './leftovers';
+import { isLockName } from './lock-folder';
 import { readBody } from './read-body';
 import { SizeBound } from './size-bound';
 import { parseTemporary } from './temporary';
@@ -62,6 +64,18 @@ function storeIn(root: string, maxTotalBytes: number): Store {
     await bound?.noteWrite(size);
   }
 
+  const remove = async (key: string) => fs.unlink(pathOf(key)).catch(unlessMissing).catch(explain);
+  const logs = fileLogs(pathOf, remove);
+
+  async function* list(prefix: string, isDeep = false): AsyncGenerator<Listed> {
+    for (const name of await namesIn(pathOf(prefix))) {
+      const key = prefix + name;
+      const stats = parseTemporary(name) ? undefined : await fs.lstat(pathOf(key)).catch(unlessMissing);
+      if (stats?.isFile()) yield { key, size: stats.size };
+      else if (isDeep && stats?.isDirectory() && !isLockName(name)) yield* list(`${key}/`, true);
+    }
+  }
+
   const store: Store = {
     async get(key) {
       const path = pathOf(key);
@@ -77,13 +91,8 @@ function storeIn(root: string, maxTotalBytes: number): Store {
       await bound?.noteWrite(size);
       return true;
     },
-    delete: async (key) => fs.unlink(pathOf(key)).catch(unlessMissing).catch(explain),
-    async *list(prefix) {
-      for (const name of await namesIn(pathOf(prefix))) {
-        const stats = parseTemporary(name) ? undefined : await fs.lstat(pathOf(prefix + name)).catch(unlessMissing);
-        if (stats?.isFile()) yield { key: prefix + name, size: stats.size };
-      }
-    },
+    delete: remove,
+    list,
     async sweep(prefix, all) {
       const path = pathOf(prefix);
       await eachOf(await itemsIn(path), (item) => removeIfLeftOver(path, item, all ? PATIENCE.clear : PATIENCE.prune));
@@ -93,6 +102,7 @@ function storeIn(root: string, maxTotalBytes: number): Store {
       release: (key, owner) => locks.release(key, owner).catch(explain),
       releaseAll: (prefix) => locks.releaseAll(prefix).catch(explain),
     },
+    logs: { ...logs, append: (key, bytes) => logs.append(key, bytes).catch(explain) },
     concurrency: CONCURRENCY,
   };
   return atPlace(root, store);

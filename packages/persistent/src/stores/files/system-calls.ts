@@ -28,6 +28,9 @@ export async function readAt(fd: number, position: number, length: number): Prom
   return buffer.subarray(0, await trip<number>((done) => fs.read(fd, buffer, 0, length, position, done)));
 }
 
+/** Writes once to a file that is open for appending. Gives the number of bytes written. */
+export const append = (fd: number, bytes: Uint8Array) => trip<number>((done) => fs.write(fd, bytes, done));
+
 export async function writeAt(fd: number, position: number, bytes: Uint8Array): Promise<void> {
   for (let at = 0; at < bytes.length;) {
     at += await trip<number>((done) => fs.write(fd, bytes, at, bytes.length - at, position + at, done));

@@ -1,7 +1,7 @@
 import { WHOLE_GROUP, type FileState, type Read, type Reads } from '@memokit/group';
+import type { Generations, KnownTags } from '../dependencies/generations';
 import type { ProjectFiles } from './files';
-import type { Generations } from './generations';
-import type { Tracking } from './tracking';
+import type { MemberTracking } from './member-tracking';
 
 /** What the store and the disk say of a run's reads. */
 export interface Findings {
@@ -16,15 +16,14 @@ export interface Findings {
 /** A run, as it began. */
 export interface Start {
   readonly startedAt: number;
-  /** By tag, the generations that were read before. */
-  readonly known: ReadonlyMap<string, string | undefined>;
+  readonly known: KnownTags;
 }
 
 /**
  * Finds out whether anything has changed since it was read, and rejects if the store fails. On the way it gives each tag
  * a generation, notes that on the reads which are right under it, and outdates the older results that it cannot vouch for.
  */
-export async function audit(reads: Reads, start: Start, tracking: Tracking, life: number): Promise<Findings> {
+export async function audit(reads: Reads, start: Start, tracking: MemberTracking, life: number): Promise<Findings> {
   const { generations } = tracking;
   let hasReadOldMemory = false;
   function distrust(read: Read<unknown>): void {
@@ -34,10 +33,9 @@ export async function audit(reads: Reads, start: Start, tracking: Tracking, life
   }
   const [tags, files] = await Promise.all([
     auditTags(reads, start, generations, life, distrust),
-    tracking.files ? auditFiles(reads, tracking.files, distrust) : new Map<string, FileState>(),
+    auditFiles(reads, tracking.files, distrust),
   ]);
-  const mayBeCleared = (startedAt: number) =>
-    startedAt < start.startedAt && !generations.guards.wasUnclearedSince(startedAt);
+  const mayBeCleared = (startedAt: number) => startedAt < start.startedAt && !generations.wasUnclearedSince(startedAt);
   if (reads.outdateResults(mayBeCleared)) {
     tags.set(WHOLE_GROUP, null);
     hasReadOldMemory = true;
@@ -49,16 +47,17 @@ type Distrust = (read: Read<unknown>) => void;
 
 async function auditTags(reads: Reads, start: Start, generations: Generations, life: number, distrust: Distrust) {
   const all = reads.tags;
-  const current = await generations.ensure(reads.tagNames, life);
-  const earlier = (read: Read<string>) =>
-    read.generationIn(generations.id) ?? (read.startedAt >= start.startedAt ? start.known.get(read.of) : undefined);
-  if (all.some((read) => !earlier(read))) await generations.guards.look();
+  const tagReads = all.map((read) => {
+    const { of: name, startedAt } = read;
+    const knownToRun = startedAt >= start.startedAt ? start.known.get(name) : undefined;
+    return { name, startedAt, before: read.generationIn(generations.id) ?? knownToRun };
+  });
+  const vouched = await generations.vouchFor(tagReads, life);
 
   const tags = new Map<string, string | null>();
-  for (const read of all) {
-    const [before, now] = [earlier(read), current.get(read.of)];
-    const isSame = before ? before === now : generations.guards.wasQuietSince(read.of, read.startedAt);
-    if (now && isSame && !read.isChanged) {
+  for (const [i, read] of all.entries()) {
+    const now = vouched[i];
+    if (now && !read.isChanged) {
       read.confirm(generations.id, now);
       if (!tags.has(read.of)) tags.set(read.of, now);
     } else {

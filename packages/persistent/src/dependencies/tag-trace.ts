@@ -1,0 +1,85 @@
+import { momentNow } from '@memokit/group';
+import type { LocatedCall } from '../call/located-call';
+import { isVouchedFor, type Age, type StoredTag } from '../entry/entry-format';
+import type { Found } from '../entry/reading';
+import type { Attempts } from '../faults/attempts';
+import type { Settings } from '../settings';
+import type { KnownTags } from './generations';
+import { excessIn } from './limits';
+import { tagsOfResult, usefulLifeOf } from './result-tags';
+import type { Trace, Tracking } from './trace';
+
+/** For a function that has `tags`, and is in no group. */
+export const trackTags = (settings: Settings): Tracking => ({
+  beginTrace: (located, attempts) => new TagTrace(settings, located, attempts),
+  isCurrent: ({ tags }) => settings.generations.areCurrent(tags),
+});
+
+class TagTrace implements Trace {
+  readonly calledAt = momentNow();
+  /** Those of the entry that it found, which will most likely be its own. Then those of its result. */
+  #tags: readonly string[] = [];
+  #startedAt = 0;
+  /** From when the function is called, if the store could be asked before. */
+  #known: KnownTags | undefined;
+  /** The result is right for every call before this moment. */
+  #rightUntil = 0;
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly located: LocatedCall,
+    private readonly attempts: Attempts,
+  ) {}
+
+  async accept({ dependencies }: Found): Promise<boolean> {
+    const { tags } = dependencies!;
+    this.#tags = tags.map(([name]) => name);
+    return !!(await this.attempts.makeSeveral('read', () => this.settings.generations.areCurrent(tags)));
+  }
+
+  async prepare(): Promise<void> {
+    const { settings } = this;
+    const prepare = () => settings.generations.prepare(this.#tags, usefulLifeOf(settings));
+    this.#known = await this.attempts.makeSeveral('write', prepare);
+    this.#tags = [];
+    this.#startedAt = this.#rightUntil = momentNow();
+  }
+
+  run<T>(work: () => T): T {
+    return work();
+  }
+
+  noteResult(value: unknown, age: Age | undefined): void {
+    this.#tags = tagsOfResult(this.settings, this.located, value, !!age);
+  }
+
+  async seal(age: Age): Promise<Age | undefined> {
+    const excess = excessIn(this.#tags.length, this.settings.names[2]);
+    if (excess) return void this.attempts.report(excess);
+    const tags = await this.#audit(this.attempts, age.life);
+    return tags && { ...age, dependencies: { follows: 'tags', tags, files: [] } };
+  }
+
+  async holdsFor(joiner: TagTrace): Promise<boolean> {
+    if (this.#rightUntil < joiner.calledAt) await this.#audit(joiner.attempts);
+    return this.#rightUntil > joiner.calledAt;
+  }
+
+  /** Each tag with the generation under which the result is right. Nothing if the store cannot tell. */
+  async #audit(attempts: Attempts, life?: number): Promise<StoredTag[] | undefined> {
+    const { generations } = this.settings;
+    const [known, startedAt, askedAt] = [this.#known, this.#startedAt, momentNow()];
+    if (!known) return;
+    const reads = this.#tags.map((name) => ({ name, startedAt, before: known.get(name) }));
+    const vouch = () => generations.vouchFor(reads, usefulLifeOf(this.settings, life));
+    const found = await attempts.makeSeveral('write', vouch);
+    if (!found) return;
+    // This process also knows of its own invalidations that did not reach the store.
+    const tags = reads.map(({ name }, i): StoredTag => [
+      name,
+      generations.recent.hasSince(name, startedAt) ? null : found[i]!,
+    ]);
+    if (isVouchedFor(tags)) this.#rightUntil = Math.max(this.#rightUntil, askedAt);
+    return tags;
+  }
+}

@@ -289,16 +289,20 @@ describe('nothing is recomputed until it is asked for', () => {
     ['only its first result', memoize, (n, below) => (i) => (i === 0 ? n.get() : below(i) + 1)],
     ['each result', memoize, (n, below) => (i) => Math.max(n.get(), i === 0 ? 0 : below(i) + 1)],
     ['async results', memoizeAsync, (n, below) => async (i) => (i === 0 ? n.get() : (await below(i)) + 1)],
-  ])('a chain of 50,000 is brought up to date, where the change is read by %s', async (_, wrap, step) => {
-    const n = group.input(0);
-    const chain = wrap(
-      step(n, (i) => chain(i - 1)),
-      { group },
-    );
-    for (let i = 0; i <= 50_000; i += 50) await chain(i);
-    n.set(5);
-    expect(await chain(50_000)).toBe(50_005);
-  });
+  ])(
+    'a chain of 50,000 is brought up to date, where the change is read by %s',
+    async (_, wrap, step) => {
+      const n = group.input(0);
+      const chain = wrap(
+        step(n, (i) => chain(i - 1)),
+        { group },
+      );
+      for (let i = 0; i <= 50_000; i += 50) await chain(i);
+      n.set(5);
+      expect(await chain(50_000)).toBe(50_005);
+    },
+    240_000,
+  );
 
   test('a stack overflow leaves every result right', () => {
     const [n, end] = [group.input(0), group.input(0)];

@@ -17,7 +17,8 @@ import { requestCache, withRequestScope } from '@memokit/scopes';
 import { LRUCache } from 'lru-cache';
 import { deferred, flush, manualClock } from '../../../test/support/async';
 import { configurations } from '../../../test/support/caches';
-import { collectGarbage, survivors, tracked } from '../../../test/support/memory';
+import { survivors, tracked } from '../../../test/support/memory';
+import { withCollector } from '../../../test/support/processes';
 import { engines, take } from './support';
 
 /** `query` opens a cursor of three rows. `closed` has the name of each that was closed before its end. */
@@ -145,25 +146,40 @@ describe.each(engines)('$engine', ({ make, wrap }) => {
     expect(await take(await f('c'))).toEqual([0, 1, 2]);
   });
 
+  /** What `body` prints in a process of its own, where `collectUntilClosed` waits for the finalizers. */
+  const printedBy = (body) =>
+    withCollector(`import { externalCache, replay, ${make.name} as make } from 'memokit';
+      import { requestCache, withRequestScope } from 'memokit/request';
+      const closed = [];
+      async function* rows(name) {
+        try { yield* [0, 1, 2]; } finally { closed.push(name); }
+      }
+      const setUp = (options) => make((${wrap})(rows), { copy: replay, ...options });
+      async function collectUntilClosed(count) {
+        for (let round = 0; round < 100 && closed.length < count; round++) await collect();
+      }
+      ${body}`);
+
   test('collection closes it after an abandoned reader', async () => {
-    const { f, closedSoon } = setUp();
-    await (async () => void (await (await f()).next()))();
-    f.clear();
-    await collectGarbage();
-    expect(await closedSoon()).toEqual(['a']);
+    const printed = await printedBy(`const f = setUp();
+      await (async () => void (await (await f('a')).next()))();
+      f.clear();
+      await collectUntilClosed(1);
+      console.log(...closed);`);
+    expect(printed).toBe('a');
   });
 
   test('collection closes it after a container has dropped the entry, or its request has ended', async () => {
-    const container = new Map();
-    const external = setUp({ cache: externalCache(() => container) });
-    const scoped = setUp({ cache: requestCache() });
-    await readOne(external.f());
-    await withRequestScope(() => readOne(scoped.f()));
-    container.clear();
-    // V8 calls back for one registry in each turn, and these functions have several.
-    for (let i = 0; i < 4; i++) await collectGarbage();
-    expect([await external.closedSoon(), await scoped.closedSoon()]).toEqual([['a'], ['a']]);
-    expect([external.f.has(), scoped.f.has()]).toEqual([false, false]);
+    const printed = await printedBy(`const container = new Map();
+      const external = setUp({ cache: externalCache(() => container) });
+      const scoped = setUp({ cache: requestCache() });
+      async function readOne(f, name) { for await (const row of await f(name)) break; }
+      await readOne(external, 'external');
+      await withRequestScope(() => readOne(scoped, 'scoped'));
+      container.clear();
+      await collectUntilClosed(2);
+      console.log(...closed.sort(), external.has('external'), scoped.has('scoped'));`);
+    expect(printed).toBe('external scoped false false');
   });
 
   test('an open source keeps neither the arguments of a weak cache nor its own function alive', async () => {

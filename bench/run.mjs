@@ -17,6 +17,7 @@ const SUITES = [
   'growth',
   'hit-rates',
   'persistent',
+  'traffic',
   'browser',
 ];
 

@@ -1,10 +1,10 @@
 // What the persistent suites share: the function that they memoize, and places to store it.
-import { spawn, spawnSync } from 'node:child_process';
+import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { chownSync, existsSync, mkdtempSync, readdirSync, realpathSync, rmSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { delimiter, dirname, join } from 'node:path';
 
 export const kit = () => import('../dist/persistent.js');
 export const persistIn = async (store, options) =>
@@ -42,20 +42,62 @@ export async function inFolder(work, parent = tmpdir()) {
 
 export const hasRedis = () => !spawnSync('redis-server', ['--version']).error;
 
-/** Gives `work` the port of a new, empty server. */
-export async function withRedis(work) {
+async function freePort() {
   const probe = createServer().listen(0, '127.0.0.1');
   await once(probe, 'listening');
   const { port } = probe.address();
   await once(probe.close(), 'close');
-  const server = spawn('redis-server', ['--bind', '127.0.0.1', '--port', port, '--save', '']);
+  return port;
+}
+
+/** Does `work` once the server has written to `log` that it is ready, and then stops the server. */
+async function whileServing(server, log, work) {
+  const closed = once(server, 'close');
   try {
-    for await (const output of server.stdout.iterator({ destroyOnReturn: false })) if (/Ready/.test(output)) break;
-    return await work(port);
+    let text = '';
+    const isReady = new Promise((resolve) =>
+      log.on('data', (output) => /ready to accept/i.test((text += output)) && resolve(true)),
+    );
+    if ((await Promise.race([isReady, closed])) !== true) throw new Error(`${server.spawnfile} ended:\n${text}`);
+    return await work();
   } finally {
-    server.kill();
+    server.kill('SIGINT');
+    await closed;
   }
 }
+
+/** Gives `work` the port of a new, empty server. */
+export async function withRedis(work) {
+  const port = await freePort();
+  const server = spawn('redis-server', ['--bind', '127.0.0.1', '--port', port, '--save', '']);
+  return whileServing(server, server.stdout, () => work(port));
+}
+
+/** Debian keeps the server's programs off the PATH. */
+function findInitdb() {
+  const debian = '/usr/lib/postgresql';
+  const versions = existsSync(debian) ? readdirSync(debian).map((version) => join(debian, version, 'bin')) : [];
+  return [...process.env.PATH.split(delimiter), ...versions].map((folder) => join(folder, 'initdb')).find(existsSync);
+}
+
+export const hasPostgres = () => findInitdb() !== undefined;
+
+/** How to connect to the server of `withPostgres`. */
+export const postgresAt = (port) => ({ host: '127.0.0.1', port, user: 'bench', database: 'postgres' });
+
+/** Gives `work` the port of a new, empty server, which does not wait for the disk. */
+export const withPostgres = (work) =>
+  inFolder(async (folder) => {
+    const [initdb, port] = [realpathSync(findInitdb()), await freePort()];
+    // PostgreSQL refuses to run as root.
+    const nobody = process.getuid?.() === 0 ? { uid: 65534, gid: 65534 } : undefined;
+    if (nobody) chownSync(folder, nobody.uid, nobody.gid);
+    const options = { ...nobody, cwd: folder, env: { ...process.env, LC_ALL: 'C' } };
+    execFileSync(initdb, ['-D', folder, '-U', 'bench', '-A', 'trust', '-E', 'UTF8', '--no-sync'], options);
+    const args = ['-D', folder, '-h', '127.0.0.1', '-p', port, '-k', '', '-F'];
+    const server = spawn(join(dirname(initdb), 'postgres'), args, options);
+    return whileServing(server, server.stderr, () => work(port));
+  });
 
 export async function connectToRedis(name, port) {
   return name === 'ioredis'

@@ -1,6 +1,6 @@
 import { batched } from '@memokit/async';
 import { initMemoize } from '@memokit/persistent';
-import { until } from '../../../test/support/async';
+import { deferred, until } from '../../../test/support/async';
 import { lockingStore, unevenStore } from './setting';
 import { settle, stopTimers } from './time';
 
@@ -42,6 +42,26 @@ test('a batch that waits for a slow read holds up no later call', async () => {
     [1, 2],
     [[3], [4], [1, 2]],
   ]);
+});
+
+test('a blocked event loop is no stall, and splits no batch', async () => {
+  const store = lockingStore();
+  const { get } = store;
+  const slowRead = deferred();
+  let reads = 0;
+  store.get = async (key) => (++reads === 2 && (await slowRead.promise), get.call(store, key));
+  const { batches, persist, load } = open(store);
+  const f = persist(load, 'f');
+  const together = Promise.all([f(1), f(2)]);
+  await until(() => f.stats().runs === 1);
+  await settle();
+  // After a block, the timers find that the clock has gone ahead of them.
+  const now = performance.now();
+  jest.spyOn(performance, 'now').mockReturnValue(now + 1500);
+  jest.advanceTimersByTime(1000);
+  await settle();
+  slowRead.resolve();
+  expect([await together, batches]).toEqual([[1, 2], [[1, 2]]]);
 });
 
 test('a turn whose end the host has dropped is ended by a later call', async () => {

@@ -1,6 +1,8 @@
 import { batching, type Cohort as Contract } from '@memokit/async';
+import { ignore } from '../faults/errors';
+import { within } from '../faults/within';
 
-/** A batch goes without the rest once none has arrived for so long. */
+/** A batch goes without the rest once none has arrived for so long. A blocked event loop does not count. */
 const STALL_MS = 1000;
 
 /**
@@ -13,8 +15,7 @@ export class Cohort implements Contract {
   #isOpen = true;
   #onTheirWay = 0;
   #arrived: Promise<void> | undefined;
-  #release: (() => void) | undefined;
-  #stallTimer: ReturnType<typeof setTimeout> | undefined;
+  #onArrival = ignore;
   /** By `performance.now()`: when a batch stopped waiting for it. */
   #heldUntil = -Infinity;
 
@@ -33,14 +34,8 @@ export class Cohort implements Contract {
 
   arrive(): void {
     this.#isOpen = false;
-    if (--this.#onTheirWay === 0) this.#release?.();
-    else if (this.#stallTimer !== undefined) this.#restartStallTimer();
-  }
-
-  /** Not by `refresh`, which the timers of jsdom and workerd lack. */
-  #restartStallTimer(): void {
-    clearTimeout(this.#stallTimer);
-    this.#stallTimer = setTimeout(this.#release!, STALL_MS);
+    this.#onTheirWay--;
+    this.#onArrival();
   }
 
   async arrived(): Promise<void> {
@@ -49,12 +44,8 @@ export class Cohort implements Contract {
 
   async #hold(): Promise<void> {
     this.#heldUntil = Infinity;
-    await new Promise<void>((release) => {
-      this.#release = release;
-      this.#restartStallTimer();
-    });
-    clearTimeout(this.#stallTimer);
-    this.#stallTimer = undefined;
+    const nextArrival = () => new Promise<boolean>((resolve) => (this.#onArrival = () => resolve(true)));
+    while (this.#onTheirWay > 0 && (await within(STALL_MS, 'A cohort', nextArrival()).catch(ignore)));
     this.#heldUntil = performance.now();
   }
 

@@ -9,6 +9,11 @@ import { CLEAN, DIRTY, invalidate, isNode, markChanged, originOf, type Node } fr
  */
 const EAGER_DEPTH = 100;
 
+export const isDeep = (): boolean => context().depth > EAGER_DEPTH;
+
+/** A failure is not kept, so the next call runs it again, unless it has just failed in this check. */
+const awaitsRetry = (node: Node): boolean => node.hasThrown && !context().errors.has(node);
+
 /** The quick answer. Where it is no, `isCurrent` may still say yes. */
 export const isClean = (node: Node): boolean => node.state === CLEAN && !hasPassed(node.deadlines);
 
@@ -17,10 +22,9 @@ export const isClean = (node: Node): boolean => node.state === CLEAN && !hasPass
  * synchronous sources run again to tell whether they have changed, and otherwise they are taken to.
  */
 export function isCurrent(root: Node, mayCompute: boolean): boolean {
-  if (isClean(root)) return true;
-  const state = context();
-  const isEager = mayCompute && state.depth > EAGER_DEPTH;
-  const check = (root.checkedIn = ++state.sequence);
+  if (isClean(root) && !awaitsRetry(root)) return true;
+  const isEager = mayCompute && isDeep();
+  const check = (root.checkedIn = ++context().sequence);
   for (let step: Step = { node: root, position: 0, parent: undefined }; ;) {
     const { node, parent } = step;
     // It may yet turn out to have a tag that was invalidated, and nothing can tell now.
@@ -36,7 +40,7 @@ export function isCurrent(root: Node, mayCompute: boolean): boolean {
     else {
       step = parent;
       const isRight = conclude(node);
-      if (isRight && !hasExpired(node)) continue;
+      if (isRight && !hasExpired(node) && !(isEager && retries(step.node, node))) continue;
       if (!mayCompute) return false;
       if (node.activity === 'idle' && originOf(node).updater?.deref()?.update(node)) continue;
       // One that has only expired may still be served, as a stale value.
@@ -60,9 +64,13 @@ function nextToCheck(step: Step, isEager: boolean): Node | undefined {
   while (step.position < links.length) {
     const { source, isChanged } = links[step.position++]!;
     if (isChanged && !isEager) return;
-    if (!isChanged && isNode(source) && (!isClean(source) || source.activity === 'running')) return source;
+    if (isChanged || !isNode(source)) continue;
+    if (!isClean(source) || source.activity === 'running' || (isEager && retries(step.node, source))) return source;
   }
 }
+
+/** The retry of a failure retries the failures that it has read, so a long chain of them must start from its bottom. */
+const retries = (reader: Node, source: Node): boolean => reader.hasThrown && awaitsRetry(source);
 
 /** Makes a node clean if its sources have turned out unchanged. Checking them has run code that may have changed any. */
 function conclude(node: Node): boolean {

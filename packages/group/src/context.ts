@@ -11,6 +11,8 @@ export interface Frame {
   self: unknown;
   /** None once the run has ended. */
   key: Args | undefined;
+  /** The function has given its value. A run that failed or timed out has none. Older versions do not set this. */
+  hasReturned?: boolean;
 }
 
 interface Storage {
@@ -33,7 +35,7 @@ export interface Context {
   readonly pending: Set<Node>;
   /** How many calls on the stack have begun with a check, or are making a change. */
   checks: number;
-  /** By node, what it threw when it was computed for a check, for the caller that runs next. It is emptied when `checks` is 0. */
+  /** By node, how it failed when it was computed for a check, for the caller that runs next. It is emptied when `checks` is 0. */
   readonly errors: Map<Node, unknown>;
 }
 
@@ -51,11 +53,28 @@ export const context = (): Context =>
     errors: new Map(),
   })));
 
+/** The frame that the present code is in, though its run may have ended. */
+export function enclosingFrame(): Frame | undefined {
+  const { frame, storage } = context();
+  return frame ?? storage?.getStore();
+}
+
 /** The run that a read counts for. What a run leaves behind, such as a timer, is no longer part of it. */
 export function currentFrame(): Frame | undefined {
-  const { frame, storage } = context();
-  const found = frame ?? storage?.getStore();
-  return found?.key && found;
+  const frame = enclosingFrame();
+  return frame?.key && frame;
+}
+
+/** Calls `work` in a frame, or outside all of them, with all that it goes on to await. */
+export function inFrame<T>(frame: Frame | undefined, work: () => T): T {
+  const state = context();
+  const outer = state.frame;
+  state.frame = frame;
+  try {
+    return state.storage ? state.storage.run(frame, work) : work();
+  } finally {
+    state.frame = outer;
+  }
 }
 
 type StorageClass = new () => Storage;

@@ -1,13 +1,16 @@
 // The life of a run: it begins, reads, may go on after the stack has ended, and ends.
-import { isObject, type Args } from '@memokit/core';
-import { context, currentFrame, type Frame } from './context';
+import { isNativePromise, isObject, type Args } from '@memokit/core';
+import { context, currentFrame, inFrame, type Frame } from './context';
 import { refuseDeadlock, refuseRecursion } from './cycles';
 import { CLEAN, DIRTY, link, originOf, release, unlinkAll, type Node, type Source } from './graph';
+
+/** Async functions that call each other before their first `await` get a new stack from this depth on. */
+const DEEPEST_START = 100;
 
 /** Begins a node's run, and gives its frame. Throws for a cycle, and has then changed nothing. */
 export function begin(node: Node, caller: Frame | undefined, self: unknown, key: Args): Frame {
   refuseRecursion(caller, originOf(node), self, key);
-  const frame = { node, parent: caller, root: caller?.root ?? caller, self, key };
+  const frame = { node, parent: caller, root: caller?.root ?? caller, self, key, hasReturned: false };
   // If the stack ends in between, the node has forgotten its reads, and must not pass for unchanged.
   node.state = DIRTY;
   restart(node);
@@ -28,15 +31,25 @@ export function restart(node: Node): void {
 /** Runs `work` as part of a frame, with all that it goes on to await. `needStorage` has been called. */
 export function runIn<T>(frame: Frame, work: () => T): T {
   const state = context();
-  const outer = state.frame;
-  state.frame = frame;
+  const noteReturn = () => void (frame.hasReturned = true);
   state.depth++;
   try {
-    return state.storage!.run(frame, work);
+    const result = inFrame(frame, work);
+    if (isNativePromise(result)) result.then(noteReturn, () => {});
+    else noteReturn();
+    return result;
   } finally {
-    state.frame = outer;
     state.depth--;
   }
+}
+
+/**
+ * Whether an async function that is called now must start in a microtask. It must on a deep stack, and under
+ * `untracked`: it may call a run that is on the stack, and can join that only once that is in its cache.
+ */
+export function mustStartLater(): boolean {
+  const { depth, frame } = context();
+  return depth >= DEEPEST_START || (depth > 0 && !frame);
 }
 
 /** The run goes on after its stack has ended, where controls and invalidations by tag can come in between. */

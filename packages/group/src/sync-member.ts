@@ -20,13 +20,14 @@ import {
   type Computation,
   type Match,
 } from '@memokit/core';
-import { duringCheck, isClean, isCurrent } from './checking';
+import { duringCheck, isCurrent, isDeep } from './checking';
 import { context, currentFrame, needStorage, type Frame } from './context';
 import { isCycleError } from './cycles';
 import {
   CLEAN,
   createNode,
   DIRTY,
+  invalidate,
   link,
   markChanged,
   type Audience,
@@ -35,7 +36,7 @@ import {
   type Updater,
 } from './graph';
 import { Member, refuseLazy, type MemberEntry } from './member';
-import { begin, end, read, readResult, suspend } from './running';
+import { begin, end, mustStartLater, read, readResult, runIn, suspend } from './running';
 
 /** A result to compute. */
 interface Task {
@@ -44,7 +45,7 @@ interface Task {
   readonly call: Call;
   /** All arguments, those past `maxArgs` too. */
   readonly args: Args;
-  /** What the node's readers have got from it: a value, `FAILURE` or `NOTHING`. */
+  /** What the node's readers have got from it: a value, or `NOTHING`. */
   readonly previous: unknown;
   /** The node that has asked for the result. */
   readonly reader: Node | undefined;
@@ -62,7 +63,17 @@ interface Outcome {
   readonly state: Node['state'];
 }
 
-const FAILURE = Symbol();
+interface SyncEntry extends MemberEntry {
+  /** The arguments past `maxArgs`, if they were kept. */
+  readonly surplus?: Args | undefined;
+}
+
+/** What a run for a check threw, and the arguments that it had. */
+interface Failure {
+  readonly error: unknown;
+  readonly args: Args;
+}
+
 const NOTHING = Symbol();
 
 /** The task for a call that has no node to use again. */
@@ -70,11 +81,7 @@ function firstTask(origin: Origin, self: unknown, call: Call, args: Args): Task 
   return { node: createNode(origin), self, call, args, previous: NOTHING, reader: currentFrame()?.node };
 }
 
-/** A failure is not kept, so each call tries again. That it fails again is no change to those who have caught it. */
-function previousOf(node: Node, { entry }: Match): unknown {
-  if (!node.hasThrown) return entry.value;
-  return isClean(node) ? FAILURE : NOTHING;
-}
+const previousOf = (node: Node, { entry }: Match): unknown => (node.hasThrown ? NOTHING : entry.value);
 
 /** The engine of `memoize`, for a member of a group. */
 export class SyncMember extends Member implements AnyEngine, Updater {
@@ -82,8 +89,7 @@ export class SyncMember extends Member implements AnyEngine, Updater {
   readonly #engine: Engine;
   readonly #calls: CallCache;
   readonly #settings: CallSettings;
-  /** Under `key`, a result can be computed again only from arguments that were kept. */
-  readonly #keepsArgs: boolean;
+  readonly #isDeclaredAsync: boolean;
   /** It is declared `async`, or has returned a promise. */
   #isAsync = false;
 
@@ -91,12 +97,12 @@ export class SyncMember extends Member implements AnyEngine, Updater {
     super(fn, cache, audience);
     this.#fn = settings.context === undefined ? fn : fn.bind(settings.context);
     this.#settings = settings;
-    this.#keepsArgs = !!settings.key && !cache.traits.isWeak;
     this.#engine = new Engine(fn, settings, this.cache);
     this.#calls = this.#engine.calls;
     this.#calls.watcher = this;
     this.origin.updater = new WeakRef(this);
-    if (Reflect.get(fn, Symbol.toStringTag) === 'AsyncFunction') this.#becomeAsync();
+    this.#isDeclaredAsync = Reflect.get(fn, Symbol.toStringTag) === 'AsyncFunction';
+    if (this.#isDeclaredAsync) this.#becomeAsync();
   }
 
   createFunction(): Callable {
@@ -137,13 +143,14 @@ export class SyncMember extends Member implements AnyEngine, Updater {
     const match = this.#matchOf(node);
     const call = match && this.#callOf(match);
     if (!call || this.#isAsync) return false;
+    const args = [...call.args, ...((match.entry as SyncEntry).surplus ?? [])];
     try {
       const self = selfOf(match.entry, this.cache);
-      this.#compute({ node, self, call, args: call.args, previous: previousOf(node, match), reader: undefined });
+      this.#compute({ node, self, call, args, previous: previousOf(node, match), reader: undefined });
     } catch (error) {
       if (isCycleError(error)) return false;
       // Its reader runs next, and would otherwise run it once more, with all that lies below.
-      context().errors.set(node, error);
+      context().errors.set(node, { error, args } satisfies Failure);
     }
     return true;
   }
@@ -155,19 +162,15 @@ export class SyncMember extends Member implements AnyEngine, Updater {
 
   /** Answers a call that has an entry, which the hit path has not vouched for. */
   #answer(self: unknown, call: Call, args: Args, match: Match): unknown {
-    const { errors } = context();
     const node = this.nodeOf(match)!;
     const { startedAt } = node;
     const isRight = node.activity !== 'running' && isCurrent(node, true);
     // The check runs other functions, which may have evicted the entry, or called this one and replaced it.
     const isThere = node.slot !== NO_SLOT && node.startedAt === startedAt;
-    if (isRight && isThere && !node.hasThrown) {
+    if (isRight && isThere) {
+      if (node.hasThrown) return this.#retry(node, firstTask(this.origin, self, call, args));
       readResult(node);
       return this.#calls.deliver(match.entry.value, match.key);
-    }
-    if (isRight && isThere && errors.has(node)) {
-      read(node);
-      throw errors.get(node);
     }
     // Under `equals` the new entry may have another key, and a run that is under way keeps its node.
     const isSame = isThere && node.activity === 'idle' && sameArgs(call.key, match.key);
@@ -175,6 +178,25 @@ export class SyncMember extends Member implements AnyEngine, Updater {
       ? { node, self, call, args, previous: previousOf(node, match), reader: currentFrame()?.node }
       : firstTask(this.origin, self, call, args);
     return this.#calls.deliver(this.#compute(task), call.key);
+  }
+
+  /**
+   * Answers a call whose last run threw, though nothing has changed since. The retry has a node of its own: it may fail
+   * sooner, and those who caught the first error must still hear of all that the first run read.
+   */
+  #retry(failed: Node, task: Task): unknown {
+    let value;
+    try {
+      const failure = context().errors.get(failed) as Failure | undefined;
+      // A check runs with the entry's arguments. The fault may lie in one that the key leaves out.
+      if (failure && (sameArgs(failure.args, task.args) || isDeep())) throw failure.error;
+      value = this.#compute(task);
+    } catch (error) {
+      read(failed);
+      throw error;
+    }
+    invalidate(failed);
+    return this.#calls.deliver(value, task.call.key);
   }
 
   /**
@@ -194,16 +216,21 @@ export class SyncMember extends Member implements AnyEngine, Updater {
   #run(task: Task): Outcome {
     const running = context();
     const outer = running.frame;
+    const startsLater = this.#isDeclaredAsync && mustStartLater();
     const frame = begin(task.node, currentFrame(), task.self, task.call.key);
     let computation, result;
     running.frame = frame;
     running.depth++;
     try {
       computation = this.#engine.begin(task.self, task.call);
-      result = this.#isAsync ? this.#applyAsync(frame, task.args) : this.#fn.apply(task.self, task.args as unknown[]);
+      if (this.#isAsync) result = this.#applyAsync(frame, task, startsLater);
+      else {
+        result = this.#fn.apply(task.self, task.args as unknown[]);
+        frame.hasReturned = true;
+      }
       // What the cache's callbacks read is no part of the result.
       running.frame = outer;
-      result = this.#store(frame, computation, result);
+      result = this.#store(frame, computation, task.args, result);
     } catch (error) {
       result = error;
       task.node.hasThrown = true;
@@ -221,7 +248,7 @@ export class SyncMember extends Member implements AnyEngine, Updater {
     const { hasThrown } = node;
     if (computation) this.#calls.log.end();
     const isVoid = !computation || isInvalidated(computation.since, computation.key);
-    if (isVoid || state !== CLEAN || !Object.is(previous, hasThrown ? FAILURE : result)) markChanged(node);
+    if (isVoid || state !== CLEAN || hasThrown || !Object.is(previous, result)) markChanged(node);
     if (!isVoid) node.state = state;
     if (reader) link(reader, node);
     // A run that has returned a promise is pending, and ends with that.
@@ -231,21 +258,27 @@ export class SyncMember extends Member implements AnyEngine, Updater {
   }
 
   /** Stores what the function has returned, and gives the value for its caller. */
-  #store(frame: Frame, computation: Computation, returned: unknown): unknown {
+  #store(frame: Frame, computation: Computation, args: Args, returned: unknown): unknown {
     const { node, self } = frame;
     if (isObject(returned)) this.#checkResult(node, returned);
-    const entry: MemberEntry = {
+    // A check can compute the result again only from arguments that were kept. A weak cache must keep no object alive.
+    const { isWeak } = this.cache.traits;
+    const { key, maxArgs } = this.#settings;
+    const surplus = maxArgs === undefined ? undefined : args.slice(maxArgs);
+    const entry: SyncEntry = {
       value: isNativePromise(returned) ? suspendUntil(frame, returned) : returned,
       owner: this.#calls.ownerFor(self),
       node,
-      keepsArgs: this.#keepsArgs,
+      keepsArgs: key ? !isWeak : !!surplus,
+      surplus: isWeak && surplus?.some(isObject) ? undefined : surplus,
       onDeadline: undefined,
     };
     return this.#engine.store(computation, entry);
   }
 
-  #applyAsync(frame: Frame, args: Args): unknown {
-    return context().storage!.run(frame, () => this.#fn.apply(frame.self, args as unknown[]));
+  #applyAsync(frame: Frame, { self, args }: Task, startsLater: boolean): unknown {
+    const start = () => runIn(frame, () => this.#fn.apply(self, args as unknown[]));
+    return startsLater ? Promise.resolve().then(start) : start();
   }
 
   #checkResult(node: Node, value: object): void {
@@ -284,7 +317,7 @@ export class SyncMember extends Member implements AnyEngine, Updater {
   #callOf({ key, entry }: Match): Call | undefined {
     const { maxArgs = Infinity, key: hasKey } = this.#settings;
     const args = entry.args ?? (hasKey ? undefined : key);
-    if (!args || args.length >= maxArgs) return;
+    if (!args || (args.length >= maxArgs && !(entry as SyncEntry).surplus)) return;
     // What was given to `set` has no `this` to run with.
     if (entry.owner === ANYONE && this.#settings.context === undefined) return;
     const self = selfOf(entry, this.cache);

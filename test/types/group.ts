@@ -15,6 +15,14 @@ expectType<() => void>()(subscribe(() => {}));
 group.dependsOn('one', 'two');
 expectType<Group>()(createGroup({ name: 'shop' }));
 
+const scale = group.bind(function (this: { by: number }, net: number) {
+  return net * this.by;
+});
+expectType<number>()(scale.call({ by: 2 }, 1));
+expectType<'same'>()(group.bind(<T>(value: T) => value)('same' as const));
+expectType<Promise<number>>()(group.untracked(async () => rate.get()));
+expectType<string>()(group.untracked((id: number) => `${id}`, 1));
+
 export class Line {
   @memoized({ group }) get price(): number {
     return rate.get();
@@ -25,6 +33,10 @@ export class Line {
 rate.set('high');
 // @ts-expect-error name is the only option
 createGroup({ id: 'shop' });
+// @ts-expect-error a bound function keeps its parameters
+scale.call({ by: 2 }, 'one');
+// @ts-expect-error untracked needs the arguments of its function
+group.untracked((id: number) => id);
 // @ts-expect-error a tag is a string
 group.dependsOn(7);
 // @ts-expect-error a group is made by createGroup

@@ -8,6 +8,7 @@ import {
   checkOptions,
   clearBetweenTests,
   JOIN,
+  namedAs,
   type Clearable,
   type OpenCache,
   type Rule,
@@ -15,8 +16,9 @@ import {
 import { AsyncMember } from './async-member';
 import { announce, subscribe } from './audience';
 import { followBatchReads } from './batch-reads';
-import { currentFrame } from './context';
+import { enclosingFrame, inFrame } from './context';
 import { markChanged, type Audience, type Source } from './graph';
+import { frameForRead } from './lost-reads';
 import type { Member } from './member';
 import { read } from './running';
 import { invalidateEverywhere, namedScopes, twinsOf, type TagScope } from './scope';
@@ -36,6 +38,21 @@ export interface Group {
   input<T>(value: T): Input<T>;
   /** Makes the result that is being computed depend on these tags. Outside a member it does nothing. */
   dependsOn(...tags: string[]): void;
+  /**
+   * Gives a function whose reads count for the run that is under way now, wherever it is called from. Use it for each
+   * job that a member hands to a queue, a pool or an emitter. Outside a member, the reads count for nobody.
+   *
+   * @example
+   * const page = memoizeAsync((id: number) => queue.add(group.bind(() => render(id))), { group });
+   */
+  bind<This, A extends unknown[], R>(fn: (this: This, ...args: A) => R): (this: This, ...args: A) => R;
+  /**
+   * Calls `fn` with `args`, and gives its result. What it reads counts for nobody, and it is no part of a cycle.
+   *
+   * @example
+   * group.untracked(() => console.log(rate.get()));
+   */
+  untracked<A extends unknown[], R>(fn: (...args: A) => R, ...args: A): R;
   /** Outdates what depends on a tag: in memory at once, and in the group's stores once the promise resolves. */
   invalidateTag(tag: string): Promise<void>;
   /** The same for every result of every member. */
@@ -104,11 +121,25 @@ export function createGroup(options: GroupOptions = {}): Group {
   const group: Group = {
     input: (value) => createInput(value, audience),
     dependsOn(...given) {
-      const frame = currentFrame();
       for (const tag of given) {
         check('dependsOn', tag, aText);
+        const frame = frameForRead('dependsOn', tag);
         if (frame) tags.addTo(frame.node, userTag(tag));
       }
+    },
+    bind(fn) {
+      check('bind', fn, aFunction);
+      const frame = enclosingFrame();
+      return namedAs(
+        function (...args) {
+          return inFrame(frame, () => fn.apply(this, args));
+        } as typeof fn,
+        fn,
+      );
+    },
+    untracked(fn, ...args) {
+      check('untracked', fn, aFunction);
+      return inFrame(undefined, () => fn(...args));
     },
     invalidateTag(tag) {
       check('invalidateTag', tag, aText);

@@ -4,6 +4,7 @@ export { createGroup, type Group, type GroupOptions, type Input } from './group'
 export { announce } from './audience';
 export { currentFrame, needStorage, type Frame } from './context';
 export type { Audience, Origin } from './graph';
+export { frameForRead } from './lost-reads';
 export { audiencesOf, invalidateEverywhere, invalidateQuietly, type TagScope, type TagStore } from './scope';
 export { expireCaller, followsAwaits, nameOfApart, runApart } from './stored/callers';
 export { readFile, type FileState } from './stored/files';

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { check, type Rule } from '@memokit/core';
-import { currentFrame, readFile, type FileState, type Origin } from '@memokit/group';
+import { frameForRead, readFile, type FileState, type Origin } from '@memokit/group';
 import { tagOf } from '@memokit/keys';
 import { ignore } from '../../faults/errors';
 import { noticeFile } from './file-changes';
@@ -25,7 +25,7 @@ const aPath: Rule = {
  */
 export async function dependsOnFile(path: string | URL): Promise<void> {
   check('dependsOnFile', path, aPath);
-  if (!currentFrame()) return refuseOutsider();
+  if (!frameForRead('dependsOnFile', String(path))) return refuseOutsider();
   const absolute = typeof path === 'string' && !path.startsWith('file://') ? resolve(path) : fileURLToPath(path);
   await readFile(absolute, stateOf(absolute), isUnchanged);
 }

@@ -2,14 +2,11 @@ import type * as Async from '@memokit/async';
 import type { Args, Callable, HeldEntry } from '@memokit/core';
 import { announce } from './audience';
 import { duringCheck, isCurrent } from './checking';
-import { context, currentFrame, needStorage, type Frame } from './context';
+import { currentFrame, needStorage, type Frame } from './context';
 import { createNode, expireAt, invalidate, isHeld, originOf } from './graph';
 import { invalidateLoose, Member, refuseLazy, type MemberEntry } from './member';
-import { begin, end, readResult, runIn, suspend } from './running';
+import { begin, end, mustStartLater, readResult, runIn, suspend } from './running';
 import { userTag, type Tags } from './tags';
-
-/** Async functions that call each other before their first `await` get a new stack from this depth on. */
-const DEEPEST_START = 100;
 
 const nodeIn = (entry: MemberEntry) => entry.node!;
 
@@ -70,7 +67,7 @@ class TrackedRun implements Async.TrackedRun {
 
   follow(work: () => unknown): unknown {
     const start = () => runIn(this.#frame, work);
-    const result = context().depth < DEEPEST_START ? start() : Promise.resolve().then(start);
+    const result = mustStartLater() ? Promise.resolve().then(start) : start();
     return Promise.resolve(result).then((value) => {
       refuseLazy(originOf(this.#frame.node), value);
       return value;

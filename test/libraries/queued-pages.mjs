@@ -55,8 +55,14 @@ async function buildTwice(isPersisted, isBound) {
   const group = createGroup();
   const enqueue = QUEUES[name]();
   let runs = 0;
+  const calls = new Map();
+  const started = [];
 
   async function render(file) {
+    // However slow the store is, one job reads after the first runs have ended. A batch ends only as a whole.
+    if (started.push(file) === 40 && !['dataloader', 'emitter'].includes(name)) {
+      await Promise.all(started.slice(0, 30).map((earlier) => calls.get(earlier)));
+    }
     if (isPersisted) await dependsOnFile(file);
     else group.dependsOn(file);
     await sleep(10);
@@ -70,7 +76,7 @@ async function buildTwice(isPersisted, isBound) {
   const member = isPersisted
     ? initMemoize(fileStore(join(folder, 'cache')), { name: 'site', version: '1', group })(page, 'page')
     : memoizeAsync(page, { group });
-  const build = () => Promise.all(files.map((file) => member(file)));
+  const build = () => Promise.all(files.map((file) => calls.set(file, member(file)).get(file)));
 
   for (const file of files) writeFileSync(file, 'old');
   await build();

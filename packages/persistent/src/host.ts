@@ -1,11 +1,7 @@
 // All that the layer needs of its runtime. Only `node/` and the file store import `node:` modules or use their globals.
 import type { AnyFunction } from '@memokit/core';
 import type { TagScope } from '@memokit/group';
-import type { Tracking } from './dependencies/trace';
 import type { Bytes } from './entry/bytes';
-import type { Legacy } from './call/environment';
-import type { Reading } from './entry/reading';
-import type { Settings } from './settings';
 import type { Place } from './naming/definition';
 import type { BlobStore, Store } from './stores/store';
 import type { HostStreams } from './streams/chunk-source';
@@ -20,7 +16,6 @@ export interface Application {
 export interface HostGroups {
   /** Turns on the tracking of reads after an `await`. */
   followAwaits(): void;
-  track(settings: Settings): Tracking;
   /** Keeps the result of the member that is running, if there is one, from being served again. */
   expireCaller(): void;
   /** Invalidates a tag in a group, its twins, and all their stores. */
@@ -53,8 +48,6 @@ export interface Host {
   currentPlace?(): Place | undefined;
   /** Makes a `Store` of a blob store. */
   adaptBlobStore?(blobs: BlobStore, index: Store | BlobStore | undefined): Store;
-  /** For `readLegacy`. */
-  openLegacy?(settings: Settings, reading: Reading): Legacy;
   readonly groups?: HostGroups;
   readonly processes?: HostProcesses;
   /** Without it, a stored Node stream comes back as a web stream, and chunks wait for a slow reader in memory. */

@@ -17,6 +17,7 @@ import { userTag, type TagScope } from '@memokit/group';
 import { Backoffs } from './call/backoffs';
 import { Calls } from './call/calls';
 import { createControls } from './call/controls';
+import type { Legacy } from './call/environment';
 import { MemoryTier } from './call/memory-tier';
 import { locateCall } from './call/located-call';
 import { PersistedRuns } from './call/persisted-runs';
@@ -46,15 +47,23 @@ import type { InitOptions, Persist, TagControl } from './types';
 
 export type InitMemoize = (store?: Store | BlobStore, options?: InitOptions) => Persist & TagControl;
 
+/** A host, with the parts of the layer that only it can run. The others then need not load them. */
+export interface FullHost extends Host {
+  /** For a host with `groups`. */
+  trackMember?(settings: Settings): Tracking;
+  /** For `readLegacy`. */
+  openLegacy?(settings: Settings, reading: Reading): Legacy;
+}
+
 /** Makes the `initMemoize` of a runtime. */
-export function createInitMemoize(host: Host): InitMemoize {
+export function createInitMemoize(host: FullHost): InitMemoize {
   return function initMemoize(store = host.defaultStore(), options = {}) {
     check('store', store, aStore);
     const rules = { name: aName, index: aStore, group: aGroup, ...persistRules() };
     const shared = checkOptions(options, rules, adviserOn(host));
     const adapted = adaptStore(host, store, shared.index);
     const application = host.findApplication?.(shared, initMemoize) ?? givenApplication(shared);
-    return createPersist(createBackend(host, adapted, application.name, shared), application, shared);
+    return createPersist(host, createBackend(host, adapted, application.name, shared), application, shared);
   };
 }
 
@@ -73,7 +82,12 @@ function givenApplication({ name, version = null }: InitOptions): Application {
   return { name, version };
 }
 
-function createPersist(backend: Backend, application: Application, shared: InitOptions): Persist & TagControl {
+function createPersist(
+  host: FullHost,
+  backend: Backend,
+  application: Application,
+  shared: InitOptions,
+): Persist & TagControl {
   let usesStore = false;
 
   function useStore(): void {
@@ -85,18 +99,18 @@ function createPersist(backend: Backend, application: Application, shared: InitO
 
   async function invalidateTag(tag: string): Promise<void> {
     check('invalidateTag', tag, aText);
-    if (backend.group) await backend.host.groups!.invalidate(userTag(tag), backend.group);
+    if (backend.group) await host.groups!.invalidate(userTag(tag), backend.group);
     else if (usesStore) await backend.generations.invalidate(userTag(tag));
   }
 
   function persist(fn: Callable, name: string, options: InitOptions = {}): unknown {
     check('fn', fn, aFunction);
     check('name', name, aName);
-    const { version = 'latest', ...given } = checkOptions(options, persistRules(), adviserOn(backend.host));
+    const { version = 'latest', ...given } = checkOptions(options, persistRules(), adviserOn(host));
     const merged = { ...shared, ...given };
     const settings = createSettings(backend, [application.name, application.version, name, version], merged);
     if (!merged.disable) useStore();
-    const [persisted, controls] = merged.disable ? disabled(fn, settings) : enabled(fn, settings);
+    const [persisted, controls] = merged.disable ? disabled(fn, settings) : enabled(host, fn, settings);
     return attachControls(persisted, fn, { ...controls, invalidateTag, stats: () => ({ ...settings.stats }) });
   }
   return Object.assign(persist as Persist, { invalidateTag });
@@ -110,17 +124,16 @@ function createBackend(host: Host, store: Store, application: string, options: I
   return { host, store, generations, group, breakers: createBreakers(), warn: createWarner(host.warn) };
 }
 
-function trackingFor(settings: Settings): Tracking | undefined {
-  if (settings.group) return settings.host.groups!.track(settings);
+function trackingFor(host: FullHost, settings: Settings): Tracking | undefined {
+  if (settings.group) return host.trackMember!(settings);
   return settings.tags && trackTags(settings);
 }
 
-function enabled(fn: Callable, settings: Settings): [AnyFunction, object] {
-  const { host } = settings;
+function enabled(host: FullHost, fn: Callable, settings: Settings): [AnyFunction, object] {
   if (settings.readLegacy && !host.openLegacy) throw needsNode('readLegacy', 'the entries of persistent-memoize');
   const reading = new Reading(settings);
   const memory = settings.memory && new MemoryTier(settings.memory, settings.memoryMaxAge, settings.generations.recent);
-  const tracking = trackingFor(settings);
+  const tracking = trackingFor(host, settings);
   const runs = new PersistedRuns(settings, tracking);
   const legacy = settings.readLegacy ? host.openLegacy!(settings, reading) : undefined;
   const storing = new Storing(settings);

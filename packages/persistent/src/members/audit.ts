@@ -1,7 +1,7 @@
 import { WHOLE_GROUP, type FileState, type Read, type Reads } from '@memokit/group';
 import type { Generations, KnownTags } from '../dependencies/generations';
 import type { ProjectFiles } from './files';
-import type { MemberTracking } from './member-tracking';
+import type { Member } from './member';
 
 /** What the store and the disk say of a run's reads. */
 export interface Findings {
@@ -23,7 +23,7 @@ export interface Start {
  * Finds out whether anything has changed since it was read, and rejects if the store fails. On the way it gives each tag
  * a generation, notes that on the reads which are right under it, and outdates the older results that it cannot vouch for.
  */
-export async function audit(reads: Reads, start: Start, tracking: MemberTracking, life: number): Promise<Findings> {
+export async function audit(reads: Reads, start: Start, tracking: Member, life: number): Promise<Findings> {
   const { generations } = tracking;
   let hasReadOldMemory = false;
   function distrust(read: Read<unknown>): void {

@@ -9,7 +9,7 @@ import type { Attempts } from '../faults/attempts';
 import { failure } from '../faults/errors';
 import type { Settings } from '../settings';
 import { audit, type Findings, type Start } from './audit';
-import type { MemberTracking } from './member-tracking';
+import type { Member } from './member';
 
 /** Why a result with these reads can never be stored. */
 function obstacleIn({ obstacle, size }: Reads, name: string): Error | undefined {
@@ -37,7 +37,7 @@ export class MemberTrace implements Trace {
 
   /** Throws for a cycle. */
   constructor(
-    private readonly tracking: MemberTracking,
+    private readonly tracking: Member,
     private readonly located: LocatedCall,
     private readonly attempts: Attempts,
     caller: Frame | undefined,

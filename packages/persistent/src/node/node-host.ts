@@ -1,8 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expireCaller, invalidateEverywhere, needStorage } from '@memokit/group';
-import type { Host } from '../host';
-import { createInitMemoize } from '../init-memoize';
+import { createInitMemoize, type FullHost } from '../init-memoize';
 import { MemberTracking } from '../members/member-tracking';
 import { fileStore } from '../stores/files/file-store';
 import { asStore } from './blob-store';
@@ -17,7 +16,7 @@ import { currentProcess, hasEnded } from './processes';
 import { FileSpool } from './spool';
 import { warn } from './warn';
 
-const nodeHost: Host = {
+const nodeHost: FullHost = {
   bytes: nodeBytes,
   defaultStore: fileStore,
   boundAdvice: 'fileStore(folder, { maxTotalBytes })',
@@ -27,9 +26,9 @@ const nodeHost: Host = {
   currentPlace,
   adaptBlobStore: asStore,
   openLegacy,
+  trackMember: (settings) => new MemberTracking(settings, openFiles()),
   groups: {
     followAwaits: () => needStorage('A persisted function', AsyncLocalStorage),
-    track: (settings) => new MemberTracking(settings, openFiles()),
     expireCaller,
     invalidate: invalidateEverywhere,
     callOutside: runAsOutsider,

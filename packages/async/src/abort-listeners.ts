@@ -5,9 +5,10 @@ function tellAll({ target }: Event): void {
   for (const listener of listeners!.get(target as AbortSignal) ?? []) listener();
 }
 
+export const abortError = (): Error => Object.assign(new Error('The call was aborted'), { name: 'AbortError' });
+
 /** Why a signal has fired. React Native's signals have neither a `reason` nor `throwIfAborted`. */
-export const reasonOf = (signal: AbortSignal): unknown =>
-  'reason' in signal ? signal.reason : Object.assign(new Error('The call was aborted'), { name: 'AbortError' });
+export const reasonOf = (signal: AbortSignal): unknown => ('reason' in signal ? signal.reason : abortError());
 
 export function throwIfAborted(signal: AbortSignal | undefined): void {
   if (signal?.aborted) throw reasonOf(signal);

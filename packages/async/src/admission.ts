@@ -5,8 +5,6 @@ import {
   check,
   dropAsyncContext,
   hasFailed,
-  hasMovedOn,
-  isInvalidated,
   isPending,
   scans,
   settle,
@@ -32,8 +30,10 @@ export class Admission {
     const value = reuse ? reuse.choose(run.entry, run.expired ?? reuse.replacedAt(run.call.key), computed) : computed;
     if (run.purpose === 'refresh') run.tracked?.replaceEvicted(scans(this.#env.settings) ? undefined : run.call.key);
     // In a group, those who have read the value need its terms, whatever becomes of it here.
-    if (mayStore || run.tracked) this.#admit(run, value, this.#termsOf(run, value));
-    else this.discard(run, 'deleted');
+    const terms = mayStore || run.tracked ? this.#termsOf(run, value) : undefined;
+    if (!terms) this.#judgeUnkept(run, value);
+    if (terms && this.#judge(run, terms.tags, value)) this.discard(run, 'deleted');
+    else this.#admit(run, value, terms);
     return value;
   }
 
@@ -46,11 +46,41 @@ export class Admission {
     return terms;
   }
 
+  /** Tells whether an invalidation covers a run's outcome, and keeps that from the callers who came after it. */
+  #judge(run: Run, tags: readonly string[], value?: unknown): boolean {
+    const coveredAt = this.#env.entries.invalidations.coveredAt(run.since, { args: run.call.args, value, tags });
+    run.turnAway(coveredAt);
+    if (coveredAt === Infinity) return false;
+    this.#env.member?.outdate(run.entry);
+    return true;
+  }
+
+  /** A value that is not kept needs its tags only for late calls. */
+  #judgeUnkept(run: Run, value: unknown): void {
+    if (!run.callers.hasLateCall && !run.tracked?.isAwaitedLate()) return;
+    try {
+      const tags = this.#tagsOf(value, run);
+      run.tracked?.setTerms({ ...UNSERVED, tags });
+      this.#judge(run, tags, value);
+    } catch {
+      // `tags` need not be able to handle what `shouldCache` refuses.
+      run.turnAway(run.since);
+    }
+  }
+
+  /** As `#judge`. Had it succeeded, the run might have had any tag, so no late call gets the failure from it. */
+  #judgeFailure(run: Run): boolean {
+    if (this.#env.settings.tags) {
+      run.turnAway(run.since);
+      if (run.hasOverlappedInvalidation) this.#env.member?.outdate(run.entry);
+    }
+    return this.#judge(run, NO_TAGS);
+  }
+
   #admit(run: Run, value: unknown, terms: Terms | undefined): void {
-    const { key, args } = run.call;
+    const { key } = run.call;
     // The user's callbacks may have used the controls, so this is asked again.
     if (!this.#mayStore(run)) return this.discard(run, 'deleted');
-    if (terms && isInvalidated(run.since, { args, value, tags: terms.tags })) return this.discard(run, 'deleted');
     if (!run.isStored) this.#env.member?.outdate(run.ofKey.stored);
     if (terms) return this.#keep(run, terms, value);
     // An older value must not outlast a newer one.
@@ -60,6 +90,7 @@ export class Admission {
 
   /** Gives the old value that may stand in for the failure, if there is one. */
   admitFailure(run: Run, isRejection: boolean): Promise<unknown> | undefined {
+    const isCovered = this.#judgeFailure(run);
     const { key } = run.call;
     const old = run.ofKey.stored;
     const hasOldValue = !run.isStored && !isPending(old) && !hasFailed(old) && this.#env.entries.holds(key, old);
@@ -67,7 +98,7 @@ export class Admission {
     const time = this.#env.clock.now();
     if (hasOldValue && run.isCurrent) old.backoff = backOff(old.backoff, time);
 
-    const life = this.#lifeOfFailure(run, isRejection);
+    const life = isCovered ? undefined : this.#lifeOfFailure(run, isRejection);
     const isOldOfUse = time < freshUntil + this.#env.freshness.grace;
     if (life !== undefined && !isOldOfUse && this.#mayStore(run)) {
       const terms = { freshUntil: this.#deadlineIn(life), tags: NO_TAGS, isFailure: true };
@@ -83,14 +114,16 @@ export class Admission {
   }
 
   /** How long a failure is kept, if it is. `isRejection` is false for a timeout, and for the error of a callback. */
-  #lifeOfFailure({ since, call }: Run, isRejection: boolean): number | undefined {
+  #lifeOfFailure(run: Run, isRejection: boolean): number | undefined {
     const { errorMaxAge, cacheRejections, maxAge = Infinity } = this.#env.settings;
     // A failure has no value for a `maxAge` function to judge, or for an invalidation to be tested on.
     if (errorMaxAge === undefined) {
-      return isRejection && cacheRejections && typeof maxAge === 'number' && !hasMovedOn(since) ? maxAge : undefined;
+      return isRejection && cacheRejections && typeof maxAge === 'number' && !run.hasOverlappedInvalidation
+        ? maxAge
+        : undefined;
     }
     // If any invalidation dropped it, a slow failure would never reach React's error boundary under live traffic.
-    return errorMaxAge && !isInvalidated(since, { args: call.args, tags: NO_TAGS }) ? errorMaxAge : undefined;
+    return errorMaxAge || undefined;
   }
 
   /** Keeps nothing of a run. If its entry is in the cache, a newer run's takes that place. */

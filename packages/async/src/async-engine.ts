@@ -3,7 +3,6 @@ import {
   clearBetweenTests,
   clockOf,
   hasFailed,
-  hasMovedOn,
   isInvalidated,
   isPending,
   joinableOf,
@@ -19,20 +18,32 @@ import { isWorkerd } from './background';
 import { Entries } from './entries';
 import type { Environment } from './environment';
 import { Freshness, type Verdict } from './freshness';
+import { LateCall } from './late-call';
 import type { AsyncJoinable, AsyncMember } from './membership';
 import { Run, type AsyncEntry, type Purpose } from './run';
 import { Runner } from './runner';
 import { mayEndInSignal, signalTakerFor, type TakeSignal } from './signals';
 import type { AsyncSettings, Stats } from './types';
 
+/** A call that was turned away this often joins no more runs in doubt, so that invalidations cannot starve it. */
+const MOST_RETRIES = 3;
+
 /** A call, with what the function needs to run for it. */
 interface Invocation extends Call {
   readonly self: unknown;
   /** Its arguments, those past `maxArgs` too. */
   readonly all: Args;
+  /** How often it has joined a run in vain. */
+  readonly retries: number;
 }
 
-const invocationOf = ({ key, args }: Call, self: unknown, all: Args): Invocation => ({ key, args, self, all });
+const invocationOf = ({ key, args }: Call, self: unknown, all: Args, retries = 0): Invocation => ({
+  key,
+  args,
+  self,
+  all,
+  retries,
+});
 
 /** Decides whether a call is served from the cache, joins a run or starts one. */
 export class AsyncEngine implements Guard {
@@ -55,8 +66,7 @@ export class AsyncEngine implements Guard {
     const member = (this.#member = group?.createAsyncMember(fn, { cache: opened, clock, clear }));
     this.#takeSignal = settings.abortable ? signalTakerFor(fn, settings.maxArgs) : undefined;
     const freshness = new Freshness(settings);
-    this.entries = new Entries(member?.cache ?? opened, settings, clock, freshness.grace);
-    this.entries.calls.watcher = member;
+    this.entries = new Entries(member?.cache ?? opened, settings, clock, freshness.grace, member);
     clearBetweenTests(this.entries.calls);
     this.#env = {
       settings,
@@ -115,7 +125,7 @@ export class AsyncEngine implements Guard {
     if (isShown || !isPending(entry)) this.#member?.read(entry);
     if (isPending(entry)) {
       const run = entry.runs?.pending[0];
-      return run !== undefined && !hasMovedOn(run.since);
+      return run !== undefined && !run.hasOverlappedInvalidation;
     }
     return this.#judge(entry, this.entries.freshUntil(key, entry), this.#env.clock.now()) !== 'compute';
   }
@@ -151,12 +161,9 @@ export class AsyncEngine implements Guard {
     this.entries.remove(calls.keyOfFound(entry, call.key), entry, 'deleted');
   }
 
-  #mayJoin(run: Run, self: unknown): boolean {
-    return (
-      this.entries.calls.serves(run.entry, self) &&
-      !hasMovedOn(run.since) &&
-      this.#member?.isCurrent(run.entry, true) !== false
-    );
+  /** Whether nothing that has happened so far can have put a pending run out of date. */
+  #isSure(run: Run): boolean {
+    return !run.hasOverlappedInvalidation && this.#member?.isCurrent(run.entry, true) !== false;
   }
 
   #answer(invocation: Invocation, entry: AsyncEntry, signal: AbortSignal | undefined): Promise<unknown> {
@@ -177,10 +184,14 @@ export class AsyncEngine implements Guard {
 
     const takesStandIn = !hasFailed(entry) && this.#env.freshness.mayStandIn(freshUntil, time);
     const run = this.#runner.liveRunOf(entry);
-    if (run && this.#mayJoin(run, invocation.self)) {
-      if (isWorkerd()) return this.#joinOrTakeOver(invocation, run, signal, takesStandIn);
-      stats.hits++;
-      return this.#runner.join(run, signal, takesStandIn);
+    if (run && entries.calls.serves(run.entry, invocation.self)) {
+      if (this.#isSure(run)) {
+        if (isWorkerd()) return this.#joinOrCallAgain(invocation, run, signal, takesStandIn);
+        stats.hits++;
+        return this.#runner.join(run, signal, takesStandIn);
+      }
+      if (invocation.retries < MOST_RETRIES && this.#member?.mayBeCurrent(run.entry) !== false)
+        return this.#joinLate(invocation, run, signal, takesStandIn);
     }
     stats.misses++;
     if (entry.runs || takesStandIn)
@@ -190,22 +201,47 @@ export class AsyncEngine implements Guard {
     return this.#runner.join(this.#startFirst(invocation, 'miss', expired), signal);
   }
 
-  /** Joins a run, and calls again if that is dropped with the request that began it. */
-  async #joinOrTakeOver(
+  /** Joins a run after an invalidation. Calls between the same two invalidations get one promise, as React's `use` needs. */
+  #joinLate(
     invocation: Invocation,
     run: Run,
     signal: AbortSignal | undefined,
     takesStandIn: boolean,
   ): Promise<unknown> {
-    this.#runner.endIfDropped(run);
+    const { invalidations } = this.entries;
+    const needsOwnPromise = signal || takesStandIn || isWorkerd();
+    const count = needsOwnPromise ? undefined : this.#member ? this.#member.countForSharing() : invalidations.latest;
+    const shared = run.callers.sharedAt(count);
+    if (shared) {
+      this.stats.hits++;
+      return shared;
+    }
+    const late = new LateCall(invalidations.nextMoment());
+    const promise = this.#joinOrCallAgain(invocation, run, signal, takesStandIn, late);
+    if (count !== undefined) run.callers.share(count, late, promise);
+    return promise;
+  }
+
+  /** Joins a run, and calls again if the call is turned away, or if workerd drops the run with the request that began it. */
+  async #joinOrCallAgain(
+    first: Invocation,
+    run: Run,
+    signal: AbortSignal | undefined,
+    takesStandIn: boolean,
+    late?: LateCall,
+  ): Promise<unknown> {
+    const isInVain = () => run.isDropped || late?.isTurnedAway;
+    if (isWorkerd()) this.#runner.endIfDropped(run);
     try {
-      return await this.#runner.join(run, signal, takesStandIn);
+      return await this.#runner.join(run, signal, takesStandIn, late);
     } catch (error) {
-      if (!run.isDropped) throw error;
+      if (!isInVain()) throw error;
     } finally {
-      if (!run.isDropped) this.stats.hits++;
+      late?.read?.end();
+      if (!isInVain()) this.stats.hits++;
     }
     throwIfAborted(signal);
+    const invocation = invocationOf(first, first.self, first.all, first.retries + 1);
     const entry = this.#find(invocation.self, invocation);
     if (entry) return this.#answer(invocation, entry, signal);
     this.stats.misses++;

@@ -4,7 +4,6 @@ import {
   CallCache,
   callEach,
   hasFailed,
-  InvalidationLog,
   isObject,
   resolvedValueOf,
   type Args,
@@ -13,7 +12,9 @@ import {
   type RemovalReason,
   type Slots,
 } from '@memokit/core';
-import type { AsyncEntry, Computed } from './run';
+import { Invalidations } from './invalidations';
+import type { AsyncMember } from './membership';
+import type { AsyncEntry } from './run';
 import { TagIndex } from './tag-index';
 import { NO_VALUE, UNSERVED, type Terms } from './terms';
 import type { AsyncSettings } from './types';
@@ -21,14 +22,11 @@ import type { AsyncSettings } from './types';
 /** The tag of a kept failure, which no tag of a user's can equal. */
 const FAILURE = {};
 
-/** A hung run would hold the whole log since its start. So one invalidation in this many covers every pending run. */
-const LONGEST_LOG = 1024;
-
 /** The entries of an async function in any cache, with a deadline and tags beside each. */
 export class Entries {
   readonly calls: CallCache;
-  /** The invalidations by tag or by value. Whether they cover a run is known only once it has a value. */
-  readonly log = new InvalidationLog<Computed>();
+  readonly invalidations: Invalidations;
+  readonly #member: AsyncMember | undefined;
   readonly #slots: Slots;
   readonly #expiry: ExpiryQueue;
   /** The deadlines of kept failures once more. They are never served stale, so they are swept without grace. */
@@ -36,10 +34,17 @@ export class Entries {
   readonly #tags: TagIndex | undefined;
   readonly #clock: Clock;
   readonly #settings: AsyncSettings;
-  #invalidations = 0;
 
-  constructor(cache: SlottedCache, settings: AsyncSettings, clock: Clock, grace: number) {
+  constructor(
+    cache: SlottedCache,
+    settings: AsyncSettings,
+    clock: Clock,
+    grace: number,
+    member: AsyncMember | undefined,
+  ) {
     this.calls = new CallCache(cache, settings);
+    this.calls.watcher = this.#member = member;
+    this.invalidations = new Invalidations(member);
     this.#slots = cache.slots;
     this.#clock = clock;
     this.#expiry = new ExpiryQueue(grace);
@@ -100,7 +105,7 @@ export class Entries {
 
   invalidateTag(tag: string): number {
     if (!this.#tags) return 0;
-    this.#record(({ tags }) => tags.includes(tag));
+    this.invalidations.record(tag);
     // Had it succeeded, a failed call might have had the tag.
     if (this.#settings.errorMaxAge) this.#removeWhere(this.#tags.slotsOf(FAILURE));
     return this.#removeWhere(this.#tags.slotsOf(tag));
@@ -116,7 +121,7 @@ export class Entries {
         return true;
       }
     }
-    this.#record(({ args, value }) => mayCover(args, value));
+    this.invalidations.record(({ args, value }) => mayCover(args, value));
     const all = Array.from({ length: this.#slots.count }, (_, slot) => slot);
     return this.#removeWhere(all, (key, entry) => {
       // Under `key`, a weak cache's entry can outlive arguments that `test` would need.
@@ -134,11 +139,6 @@ export class Entries {
     });
   }
 
-  #record(covers: (computed: Computed) => boolean): void {
-    if (++this.#invalidations % LONGEST_LOG === 0) this.log.recordAll();
-    else this.log.record(covers);
-  }
-
   /** Removes the values in `slots` that pass `test`, and counts them. One that is out of reach goes unseen. */
   #removeWhere(slots: number[], test: (key: Args, entry: AsyncEntry) => boolean = () => true): number {
     // Slots move when `test` or an `onEvict` uses the cache, so they are all read first.
@@ -154,7 +154,7 @@ export class Entries {
     for (const slot of left.sort((a, b) => b - a)) this.#slots.remove(slot, 'deleted');
     const matches = reached.filter(({ key, entry }) => test(key, entry));
     this.calls.reuse?.loosen();
-    this.calls.watcher?.invalidate(matches, undefined, true);
+    this.#member?.invalidateByValue(matches);
     // None may be served to an `onEvict`, or survive because one has thrown.
     for (const { key, entry } of matches) this.setTerms(key, entry, UNSERVED);
     callEach(matches.map(({ key, entry }) => this.remove.bind(this, key, entry, 'deleted')));

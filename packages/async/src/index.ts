@@ -5,10 +5,12 @@ export { batched, type BatchOptions } from './batching/batched';
 export { batching, type BatchReads, type Cohort } from './batching/batching';
 export { backOff, Freshness, freshnessRules, type Backoff, type FreshnessOptions, type Verdict } from './freshness';
 export type { Terms } from './terms';
-export type { AsyncJoinable, AsyncMember, MemberParts, TrackedRun } from './membership';
+export type { AsyncJoinable, AsyncMember, LateRead, MemberParts, TrackedRun } from './membership';
 export { asyncAdvice, asyncRules, aTimeout, memoizeAsync } from './memoize-async';
+export type { LateCall } from './late-call';
 export { nameOf } from './name-of';
 export { patienceBeside, RunLifetime } from './run-lifetime';
+export { TagHistory } from './tag-history';
 export { LONGEST_DELAY, startTimeout, timeoutError } from './timeout';
 export type {
   AsyncControls,

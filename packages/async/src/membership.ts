@@ -1,6 +1,7 @@
 // What `memoizeAsync` asks of a group. The group layer implements it, so a function outside a group pays nothing.
 import type { SlottedCache } from '@memokit/caches';
-import type { Args, Callable, Clock, Guard, HeldEntry, Joinable, Watcher } from '@memokit/core';
+import type { Args, Callable, Clock, Guard, HeldEntry, Joinable, Match, Watcher } from '@memokit/core';
+import type { LateCall } from './late-call';
 import type { Terms } from './terms';
 
 export interface AsyncJoinable extends Joinable {
@@ -22,20 +23,44 @@ export interface AsyncMember extends TrackedEntries, Watcher, Guard {
   readonly cache: SlottedCache;
   /** Begins the run of `entry`. One that `isDetached` is no part of the computation around it. Throws for a cycle. */
   beginRun(entry: HeldEntry, call: { self: unknown; key: Args; isDetached: boolean }): TrackedRun;
+  /** A number above all earlier ones, in any group. */
+  nextMoment(): number;
+  /** The number of invalidations so far in any group. Inside a member there is none: its calls are its own. */
+  countForSharing(): number | undefined;
 }
 
 /** What the group knows of a function's entries. */
 export interface TrackedEntries {
   /** Whether nothing that the entry has read so far has changed. If it `mayCompute`, other members may run to tell. */
   isCurrent(entry: HeldEntry, mayCompute: boolean): boolean;
+  /** For a pending entry that is not current: whether only an invalidation that may not cover it is in the way. */
+  mayBeCurrent(entry: HeldEntry): boolean;
+  /** As `read`, for a late call, which the group turns away once it learns that an invalidation covers the entry. */
+  readLate(entry: HeldEntry, call: LateCall): LateRead;
+  /** For `invalidateTag` and `deleteWhere`: outdates the results that they match or cannot see, but no pending run. */
+  invalidateByValue(matches: readonly Match[]): void;
   /** Makes the computation under way depend on the entry. Throws for a cycle. */
   read(entry: HeldEntry): void;
   /** Tells those who have read the entry that its value is out of date. */
   outdate(entry: HeldEntry): void;
 }
 
+/** The group's handle on a late call. */
+export interface LateRead {
+  /** Whether a run that the awaited one has called is still pending, and may yet turn out to be covered. */
+  isInDoubt(): boolean;
+  /** The caller does not get the run's outcome, and so does not depend on it. */
+  undo(): void;
+  /** The call waits no longer. To be called in the caller's async context. */
+  end(): void;
+}
+
 /** The group's handle on one run. */
 export interface TrackedRun {
+  /** Whether a late call waits for this run, or for one that has read it. */
+  isAwaitedLate(): boolean;
+  /** Turns away those of these calls that came after a moment. */
+  turnAway(coveredAt: number): void;
   /** Calls `work`, and counts what it reads for this run. */
   follow(work: () => unknown): unknown;
   /** Gives the result its tags and its deadline, whether or not the cache keeps it. */

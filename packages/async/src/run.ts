@@ -5,13 +5,12 @@ import {
   type Call,
   type CallCache,
   type Clock,
-  type InvalidationLog,
   type Earlier,
   type HeldEntry,
-  type LogPosition,
 } from '@memokit/core';
 import { Callers } from './callers';
 import type { Backoff } from './freshness';
+import type { Invalidations } from './invalidations';
 import type { AsyncMember, TrackedRun } from './membership';
 import { patienceBeside, RunLifetime } from './run-lifetime';
 import type { AsyncSettings } from './types';
@@ -25,14 +24,6 @@ export interface AsyncEntry extends HeldEntry {
   backoff?: Backoff;
   /** Under `key` on a weak cache: gives the arguments for as long as they all live. */
   weakArgs?: () => Args | undefined;
-}
-
-/** A run's value, as `invalidateTag` and `deleteWhere` judge it. */
-export interface Computed {
-  readonly args: Args;
-  /** A failure has none. */
-  readonly value?: unknown;
-  readonly tags: readonly string[];
 }
 
 /** The pending runs of one key. They may store their outcomes only while `stored` is in the cache. */
@@ -58,7 +49,7 @@ export interface RunPlan {
 /** What a run needs of its function's `Environment`. */
 interface Surroundings {
   readonly settings: AsyncSettings;
-  readonly entries: { readonly calls: CallCache; readonly log: InvalidationLog<Computed> };
+  readonly entries: { readonly calls: CallCache; readonly invalidations: Invalidations };
   readonly stopwatch: Clock;
   readonly member: AsyncMember | undefined;
 }
@@ -72,7 +63,8 @@ export class Run extends RunLifetime {
   /** In a group. */
   readonly tracked: TrackedRun | undefined;
   readonly ofKey: KeyRuns;
-  readonly since: LogPosition<Computed>;
+  /** The moment of its start, among the function's `Invalidations`. */
+  readonly since: number;
   /** By the stopwatch. */
   readonly startedAt: number;
   readonly #env: Surroundings;
@@ -93,7 +85,7 @@ export class Run extends RunLifetime {
     this.callers = new Callers(isDetached);
     this.entry = { value: this.callers.promise, owner, settlement: [], resolved: undefined, runs: undefined };
     this.tracked = env.member?.beginRun(this.entry, { self, key: call.key, isDetached });
-    this.since = env.entries.log.begin();
+    this.since = env.entries.invalidations.beginRun();
     this.ofKey = enlist(this, replacing ?? this.entry);
     this.startedAt = env.stopwatch.quickNow();
     const mayHangUnseen = purpose === 'revalidation' && env.settings.timeout === undefined;
@@ -108,6 +100,17 @@ export class Run extends RunLifetime {
   /** Whether it is pending, and nothing newer has been stored. */
   get isCurrent(): boolean {
     return this.ofKey.pending.includes(this);
+  }
+
+  /** Whether `invalidateTag` or `deleteWhere` of the function was called since it began. */
+  get hasOverlappedInvalidation(): boolean {
+    return this.#env.entries.invalidations.latest > this.since;
+  }
+
+  /** Turns away the late calls that came after its outcome was invalidated, in other functions of a group too. */
+  turnAway(coveredAt: number): void {
+    this.callers.turnAway(coveredAt);
+    this.tracked?.turnAway(coveredAt);
   }
 
   /** Makes its entry the one for the key, which supersedes every older run. */
@@ -137,7 +140,7 @@ export class Run extends RunLifetime {
 
   /** Once it has ended, it leaves the key's runs and the group. Nothing in the cache refers to it afterwards. */
   leave(): void {
-    this.#env.entries.log.end();
+    this.#env.entries.invalidations.endRun(this.since);
     const { pending, stored } = this.ofKey;
     if (pending.at(-1) === this) pending.pop();
     else if (this.isCurrent) pending.splice(pending.indexOf(this), 1);

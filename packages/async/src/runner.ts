@@ -1,6 +1,7 @@
 import { copyUnused, hasMethods, type Args, type Callable } from '@memokit/core';
 import { Admission } from './admission';
 import type { Environment } from './environment';
+import type { LateCall } from './late-call';
 import { nameOf } from './name-of';
 import { newestRunOf, type AsyncEntry, type Run } from './run';
 import { timeoutError } from './timeout';
@@ -46,10 +47,12 @@ export class Runner {
   }
 
   /** Gives a caller's promise. One who `takesStandIn` gets the old value if the run fails. */
-  join(run: Run, signal: AbortSignal | undefined, takesStandIn = false): Promise<unknown> {
-    this.#env.member?.read(run.entry);
-    if (!signal && !takesStandIn) return run.callers.joinToTheEnd();
-    return run.callers.join(signal, takesStandIn, (error) => this.#end(run, { kind: 'deserted', error }));
+  join(run: Run, signal: AbortSignal | undefined, takesStandIn = false, late?: LateCall): Promise<unknown> {
+    const { member } = this.#env;
+    if (late) late.read = member?.readLate(run.entry, late);
+    else member?.read(run.entry);
+    if (!signal && !takesStandIn && !late) return run.callers.joinToTheEnd();
+    return run.callers.join(signal, takesStandIn, (error) => this.#end(run, { kind: 'deserted', error }), late);
   }
 
   /** For a caller on workerd, before it joins the run. */

@@ -155,8 +155,6 @@ describe.each(configurations)('$name, $mode', ({ options, holds, agesByValue }) 
   test.each([
     ['delete', (f) => f.delete(1)],
     ['clear', (f) => f.clear()],
-    ['invalidateTag', (f) => f.invalidateTag('tag')],
-    ['deleteWhere', (f) => f.deleteWhere((_, value) => value === 'old')],
   ])('what began before %s is neither joined nor stored', async (_, invalidate) => {
     const { f, runs } = make({ tags: () => ['tag'] });
     const before = f(1);
@@ -165,6 +163,20 @@ describe.each(configurations)('$name, $mode', ({ options, holds, agesByValue }) 
     runs[1].resolve('new');
     await flush();
     runs[0].resolve('old');
+    expect([await before, await after, await f(1), runs.length]).toEqual(['old', 'new', 'new', 2]);
+  });
+
+  test.each([
+    ['invalidateTag', (f) => f.invalidateTag('tag')],
+    ['deleteWhere', (f) => f.deleteWhere((_, value) => value === 'old')],
+  ])('what began before %s is neither given to a later caller nor stored', async (_, invalidate) => {
+    const { f, runs } = make({ tags: () => ['tag'] });
+    const before = f(1);
+    invalidate(f);
+    const after = f(1);
+    runs[0].resolve('old');
+    await flush();
+    runs[1].resolve('new');
     expect([await before, await after, await f(1), runs.length]).toEqual(['old', 'new', 'new', 2]);
   });
 

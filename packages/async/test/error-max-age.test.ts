@@ -2,7 +2,7 @@ import { memoizeAsync } from '@memokit/async';
 import { lruCache } from '@memokit/caches';
 import { createGroup } from '@memokit/group';
 import { memoized } from '@memokit/scopes';
-import { flush, manual, manualClock } from '../../../test/support/async';
+import { flush, manual, manualClock, outcomeOf } from '../../../test/support/async';
 
 const failed = (promise) =>
   promise.then(
@@ -146,8 +146,8 @@ test.each([
   const f = memoizeAsync(fn, { errorMaxAge: 1e6, tags: () => [] });
   const first = f(1);
   invalidate(f);
-  // React may render again meanwhile, which starts another run.
-  void f(1);
+  // React may render again meanwhile.
+  void outcomeOf(f(1));
   runs[0].reject(new Error('down'));
   expect([await failed(first), f(1) === first]).toEqual(['down', isKept]);
 });

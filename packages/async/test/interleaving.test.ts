@@ -25,7 +25,7 @@ const windows = fc.record({
   staleIfError: fc.constantFrom(0, 300),
 });
 
-async function play(scheduler, steps, windows, failures, cache) {
+async function play(scheduler, steps, windows, failures, cache, disturb = () => {}) {
   const clock = manualClock();
   const invalidatedAt = [0, 0, 0];
   const controllers = [];
@@ -79,6 +79,7 @@ async function play(scheduler, steps, windows, failures, cache) {
     clear: () => (invalidatedAt.fill(++moment), f.clear()),
   };
   for (const step of steps) {
+    disturb(f);
     await actions[step.type](step);
     // Time passes only between turns, as it does on an event loop.
     if (step.type !== 'call' || step.hasSignal) await flush();
@@ -86,7 +87,7 @@ async function play(scheduler, steps, windows, failures, cache) {
   }
   await scheduler.waitIdle();
   await flush();
-  return callers;
+  return { callers, stats: f.stats() };
 }
 
 test.each([
@@ -101,7 +102,7 @@ test.each([
   await fc.assert(
     fc.asyncProperty(fc.scheduler(), steps, windows, failures, async (scheduler, steps, windows, failures) => {
       const { maxAge, staleWhileRevalidate, staleIfError } = windows;
-      const callers = await play(scheduler, steps, windows, failures, cache);
+      const { callers } = await play(scheduler, steps, windows, failures, cache);
       for (const { key, outcome, calledAt, settledAt, notBefore, controller, isPeek } of callers) {
         expect(outcome).toBeDefined();
         if (outcome.error === 'left') {
@@ -117,6 +118,37 @@ test.each([
       }
     }),
     { numRuns: 150 },
+  );
+});
+
+/** Stands in for fast-check's scheduler, so that two plays settle their runs in the same order. */
+function inOrder(picks) {
+  const waiting = [];
+  let turn = 0;
+  const scheduler = {
+    schedule: () => new Promise((resolve) => waiting.push(resolve)),
+    count: () => waiting.length,
+    waitNext: () => waiting.splice(picks[turn++ % picks.length] % waiting.length, 1)[0](),
+    async waitIdle() {
+      for (await flush(); waiting.length > 0; await flush()) scheduler.waitNext();
+    },
+  };
+  return scheduler;
+}
+
+test('an invalidation that covers nothing changes no count of runs or hits, and no outcome', async () => {
+  const disturb = (f) => (f.invalidateTag('unrelated'), f.deleteWhere(() => false));
+  await fc.assert(
+    fc.asyncProperty(fc.array(fc.nat(), { minLength: 1 }), steps, windows, async (picks, all, windows) => {
+      // `peek` cannot wait and see, and a failure may have had any tag.
+      const steps = all.filter(({ type }) => type !== 'peek');
+      const countsOf = async (disturb) => {
+        const { callers, stats } = await play(inOrder(picks), steps, windows, [false], mapCache(), disturb);
+        return [stats.runs, stats.hits, stats.misses, callers.map(({ outcome }) => outcome)];
+      };
+      expect(await countsOf(disturb)).toEqual(await countsOf());
+    }),
+    { numRuns: 300 },
   );
 });
 

@@ -1,4 +1,4 @@
-import { hasMovedOn, InvalidationLog, isInvalidated } from '@memokit/core';
+import { InvalidationLog, isInvalidated } from '@memokit/core';
 import { survivors, tracked } from '../../../test/support/memory';
 
 test('an invalidation covers only the computations that began before it, and only its subjects', () => {
@@ -9,7 +9,6 @@ test('an invalidation covers only the computations that began before it, and onl
   log.record((key) => key === 'b');
   expect([...'abc'].map((key) => isInvalidated(early, key))).toEqual([true, true, false]);
   expect([...'abc'].map((key) => isInvalidated(late, key))).toEqual([false, true, false]);
-  expect([hasMovedOn(late), hasMovedOn(log.begin())]).toEqual([true, false]);
 });
 
 test('recordAll covers everything that is under way, and nothing later', () => {
@@ -25,7 +24,7 @@ test('an invalidation is kept only while an older computation can ask about it',
   const refs = [];
   let since = log.begin();
   log.record(tracked(refs, () => true));
-  expect([await survivors(refs), hasMovedOn(since)]).toEqual([1, true]);
+  expect([await survivors(refs), isInvalidated(since, 'any')]).toEqual([1, true]);
   since = log.begin();
-  expect([await survivors(refs), hasMovedOn(since)]).toEqual([0, false]);
+  expect([await survivors(refs), isInvalidated(since, 'any')]).toEqual([0, false]);
 });

@@ -1,8 +1,9 @@
 import type * as Async from '@memokit/async';
-import type { Args, Callable, HeldEntry } from '@memokit/core';
+import type { Args, Callable, HeldEntry, Match } from '@memokit/core';
 import { announce } from './audience';
 import { duringCheck, isCurrent } from './checking';
-import { currentFrame, needStorage, type Frame } from './context';
+import { context, currentFrame, needStorage, type Frame } from './context';
+import { castDoubtOn, doubtsOf, isAwaitedLate, mayBeCurrent, readLate, turnAway } from './doubt';
 import { createNode, expireAt, invalidate, isHeld, originOf } from './graph';
 import { invalidateLoose, Member, refuseLazy, type MemberEntry } from './member';
 import { begin, end, mustStartLater, readResult, runIn, suspend } from './running';
@@ -38,8 +39,32 @@ export class AsyncMember extends Member implements Async.AsyncMember {
 
   isCurrent(entry: HeldEntry, mayCompute: boolean): boolean {
     const node = nodeIn(entry);
+    const check = () => isCurrent(node, mayCompute) || (doubtsOf(node).length === 0 && mayBeCurrent(node, mayCompute));
     // The check runs other functions. If they evict the entry, its node forgets what it has read.
-    return duringCheck(() => isCurrent(node, mayCompute)) && isHeld(node);
+    return duringCheck(check) && isHeld(node);
+  }
+
+  mayBeCurrent(entry: HeldEntry): boolean {
+    return duringCheck(() => mayBeCurrent(nodeIn(entry), true));
+  }
+
+  nextMoment(): number {
+    return ++context().sequence;
+  }
+
+  countForSharing(): number | undefined {
+    return currentFrame() ? undefined : context().changes;
+  }
+
+  readLate(entry: HeldEntry, call: Async.LateCall): Async.LateRead {
+    return readLate(nodeIn(entry), call);
+  }
+
+  invalidateByValue(matches: readonly Match[]): void {
+    const { loose } = this.origin;
+    for (const { entry } of matches) this.outdate(entry);
+    for (const node of loose) if (node.activity !== 'pending') invalidate(node);
+    castDoubtOn(loose);
   }
 
   read(entry: HeldEntry): void {
@@ -63,6 +88,14 @@ class TrackedRun implements Async.TrackedRun {
     this.#parts = parts;
     this.#tags = tags;
     this.#isChange = isChange;
+  }
+
+  isAwaitedLate(): boolean {
+    return isAwaitedLate(this.#frame.node);
+  }
+
+  turnAway(coveredAt: number): void {
+    if (coveredAt !== Infinity) turnAway(this.#frame.node, coveredAt);
   }
 
   follow(work: () => unknown): unknown {

@@ -86,7 +86,10 @@ export interface Node extends Source {
   ownDeadlines: readonly Deadline[] | undefined;
   /** By clock, the earliest among its own and those of all that it has read. */
   deadlines: readonly Deadline[] | undefined;
-  /** While it is pending: the tags that were invalidated meanwhile, which it may yet turn out to have. */
+  /**
+   * There while it is pending and in doubt: see doubt.ts. Older versions of memokit put in the tags that their groups
+   * have invalidated meanwhile. This version leaves it empty.
+   */
   missedTags: Set<string> | undefined;
   /** For a result that is to be stored: hears of each of its reads, once the source is complete. */
   onRead: ((read: Link) => void) | undefined;
@@ -213,6 +216,21 @@ export function release(node: Node): void {
   }
 }
 
+function leaveReaders({ source, previous, next }: Link): void {
+  if (next) next.previous = previous;
+  if (previous) previous.next = next;
+  else source.firstReader = next;
+}
+
+/** Takes back a read of another result. */
+export function unlink(read: Link): void {
+  const { reader } = read;
+  if (!reader.links.includes(read)) return;
+  reader.links = reader.links.filter((other) => other !== read);
+  leaveReaders(read);
+  release(read.source as Node);
+}
+
 /** Forgets what a node has read, and with that every node that was kept for it alone. */
 export function unlinkAll(node: Node): void {
   if (node.links.length === 0) return;
@@ -220,10 +238,9 @@ export function unlinkAll(node: Node): void {
   for (let next; (next = stack.pop());) {
     const { links } = next;
     next.links = NO_LINKS;
-    for (const { source, previous, next: following } of links) {
-      if (following) following.previous = previous;
-      if (previous) previous.next = following;
-      else source.firstReader = following;
+    for (const read of links) {
+      const { source } = read;
+      leaveReaders(read);
       if (source.firstReader) continue;
       if (!isNode(source)) source.onUnread?.();
       else if (!isHeld(source)) {

@@ -1,10 +1,9 @@
+import { TagHistory } from '@memokit/async';
 import { KeyMap } from '@memokit/caches';
 import { context } from './context';
-import { invalidate, link, markChanged, suspect, type Audience, type Link, type Node, type Source } from './graph';
+import { castDoubtOn, turnAway } from './doubt';
+import { invalidate, link, markChanged, type Audience, type Link, type Node, type Source } from './graph';
 import { WeakList } from './weak-list';
-
-/** A run that hangs would remember every tag that is ever invalidated. */
-const MOST_MISSED_TAGS = 1024;
 
 export interface Tag extends Source {
   readonly kind: 'tag';
@@ -17,11 +16,13 @@ export const isTag = (source: Source): source is Tag => source.kind === 'tag';
 export class Tags {
   readonly audience: Audience = { listeners: new Set(), followers: new WeakList(), followed: new WeakSet() };
   readonly #byName = new KeyMap<Tag>();
+  /** The invalidations that came while some run was pending. A run may learn its tags only from what it awaits. */
+  #history: TagHistory | undefined;
 
   /** Makes a node depend on a tag, as from the start of its run. */
   addTo(node: Node, name: string): Link | undefined {
     const added = link(node, this.#byName.get(name) ?? this.#create(name));
-    if (node.missedTags?.has(name)) invalidate(node);
+    if (this.#history && node.activity === 'pending') catchUp(node, name, this.#history);
     return added;
   }
 
@@ -31,20 +32,11 @@ export class Tags {
 
   invalidate(name: string): void {
     const state = context();
-    state.changes++;
     const tag = this.#byName.get(name);
     if (tag) markChanged(tag);
-    // A run may learn its tags only from what it awaits.
-    for (const node of state.pending) {
-      (node.missedTags ??= new Set()).add(name);
-      if (node.missedTags.size <= MOST_MISSED_TAGS) suspect(node);
-      // A result that is to be stored is checked against the store's own account.
-      else if (node.onRead) node.missedTags.clear();
-      else {
-        invalidate(node);
-        node.missedTags = undefined;
-      }
-    }
+    if (state.pending.size === 0) return;
+    (this.#history ??= new TagHistory()).record(name, ++state.sequence);
+    castDoubtOn(state.pending);
   }
 
   #create(name: string): Tag {
@@ -59,6 +51,16 @@ export class Tags {
     this.#byName.set(name, tag);
     return tag;
   }
+}
+
+/** Outdates a pending run that has learnt of a tag, if the tag was invalidated since the run began. */
+function catchUp(node: Node, name: string, history: TagHistory): void {
+  const coveredAt = history.firstSince(name, node.startedAt);
+  const isTooOld = history.forgottenUntil > node.startedAt;
+  if (coveredAt === Infinity && !isTooOld) return;
+  turnAway(node, isTooOld ? node.startedAt : coveredAt);
+  // For a result that is to be stored, the store's own account decides about the time that is forgotten here.
+  if (coveredAt !== Infinity || !node.onRead) invalidate(node);
 }
 
 /** Every stored result of a group has this tag. A user's tags cannot be taken for it: see `userTag`. */

@@ -5,7 +5,7 @@ import { sameArgs } from '@memokit/core';
 import { createGroup } from '@memokit/group';
 import { memoize } from '@memokit/presets';
 import fc from 'fast-check';
-import { flush, manualClock, outcomeOf } from '../../../test/support/async';
+import { deferred, flush, manualClock, outcomeOf } from '../../../test/support/async';
 import { twoTiers } from '../../../test/support/caches';
 
 const RUNS = { seed: 1, numRuns: Number(process.env.MODEL_RUNS ?? 400) };
@@ -308,6 +308,58 @@ test('in any order of events, an async call settles, and gets nothing that had c
       for (let id = 0; id < CELLS; id++) call(id);
       await drain();
       expect([problems, unsettled]).toEqual([[], 0]);
+    }),
+    { ...RUNS, numRuns: RUNS.numRuns / 2 },
+  );
+});
+
+test('an invalidation that covers nothing changes no count of runs or hits, and no answer', async () => {
+  async function play(graph, steps, disturb) {
+    const world = new World(graph);
+    const [waiting, answers] = [[], []];
+    const run = async (id) => {
+      // A failure may have had any tag, so here it is a value.
+      const steps = formula(
+        graph.cells.map((cell) => ({ ...cell, throwsAt: -1 })),
+        id,
+      );
+      let step = steps.next();
+      while (!step.done) {
+        const value = await world.read(...step.value);
+        await waiting[waiting.push({ id, ...deferred() }) - 1].promise;
+        step = steps.next(value);
+      }
+      return step.value;
+    };
+    const tags = (_, [id]) => [`own${id}`];
+    world.members = graph.functions.map(() => memoizeAsync(run, { group: world.group, tags }));
+    // Late calls hear a few microtasks later, so the order of arrival must not decide who goes on.
+    const go = (at) =>
+      waiting
+        .sort((a, b) => a.id - b.id)
+        .splice(at % waiting.length, 1)[0]
+        ?.resolve();
+    for (const step of steps) {
+      disturb?.(world);
+      if (step.kind === 'call') answers.push(world.read('cell', step.at));
+      else if (step.kind === 'go') go(step.at);
+      else world.change(step);
+      await setImmediate();
+    }
+    for (; waiting.length > 0; await setImmediate()) go(0);
+    const counts = world.members.map((member) => member.stats()).map(({ runs, hits }) => ({ runs, hits }));
+    return [counts, await Promise.all(answers)];
+  }
+  const other = createGroup();
+  function disturb({ group, members }) {
+    group.invalidateTag('unrelated');
+    other.invalidateTag('tag0');
+    for (const member of members) member.invalidateTag('unrelated');
+  }
+  const steps = someSteps('input', 'tag', 'clearGroup', ...Array(8).fill('call'), ...Array(12).fill('go'));
+  await fc.assert(
+    fc.asyncProperty(aGraph(roomy), steps, async (graph, steps) => {
+      expect(await play(graph, steps, disturb)).toEqual(await play(graph, steps));
     }),
     { ...RUNS, numRuns: RUNS.numRuns / 2 },
   );

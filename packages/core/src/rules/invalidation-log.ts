@@ -41,9 +41,6 @@ export class InvalidationLog<Subject> {
   }
 }
 
-/** Whether any invalidation has followed, whatever it covers. */
-export const hasMovedOn = <Subject>(since: LogPosition<Subject>): boolean => since.covers !== undefined;
-
 export function isInvalidated<Subject>(since: LogPosition<Subject>, subject: Subject): boolean {
   for (let at: LogPosition<Subject> | undefined = since; at?.covers; at = at.next) {
     if (at.covers(subject)) return true;

@@ -1,0 +1,31 @@
+import type { LateRead } from './membership';
+
+/**
+ * A call that has joined a run after an invalidation. If that turns out to cover the run, the call is turned away, and
+ * is made again.
+ */
+export class LateCall {
+  /** In a group. */
+  read: LateRead | undefined;
+  #leave: (() => boolean) | undefined;
+  #isTurnedAway = false;
+
+  /** The call came at `moment`. */
+  constructor(readonly moment: number) {}
+
+  get isTurnedAway(): boolean {
+    return this.#isTurnedAway;
+  }
+
+  /** `leave` takes the call out of its run, and tells whether it was still waiting. */
+  setExit(leave: () => boolean): void {
+    this.#leave = leave;
+  }
+
+  /** The run may be out of date from `coveredAt` on. That is no concern of a call that came before. */
+  turnAwayAfter(coveredAt: number): void {
+    if (this.moment < coveredAt || !this.#leave?.()) return;
+    this.#isTurnedAway = true;
+    this.read?.undo();
+  }
+}

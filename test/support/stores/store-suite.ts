@@ -3,6 +3,7 @@ import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { deferred } from '../async';
 import { bytesOf, chunksOf, digestOf } from '../streams';
+import { logSuite } from './log-suite';
 import { closeStores, openStore, startUser } from './stores';
 
 const MIB = 2 ** 20;
@@ -10,12 +11,12 @@ const newName = () => randomUUID().slice(0, 8);
 
 /**
  * What every store must do. `specOf` describes it to `openStore`; the rest says where it differs from a store
- * that lists, takes streams of any size, is shared between processes, and is a `Store` rather than a blob store.
+ * that lists, takes streams of any size, is shared between processes, has no logs, and is a `Store` rather than a blob store.
  * `secondOf` adds what a second process needs to find the first.
  */
 export function storeSuite(
   specOf,
-  { lists = true, buffers = false, isShared = true, isBlobStore = false, secondOf = () => ({}) } = {},
+  { lists = true, buffers = false, isShared = true, isBlobStore = false, hasLogs = false, secondOf = () => ({}) } = {},
 ) {
   let opened, errors;
   beforeAll(async () => (opened = await openStore(specOf())));
@@ -140,6 +141,35 @@ export function storeSuite(
     expect([await f.prune(), await f.prune({ maxBytes: 2500 })]).toEqual([isBlobStore ? 0 : 1, 1]);
     expect(await Promise.all([1, 2, 3, 4].map((key) => f.has(key)))).toEqual([false, true, false, true]);
   });
+
+  testIf(lists && !isBlobStore)(
+    'a deep list gives all the deeper keys or none, and nothing beside its prefix',
+    async () => {
+      const top = `memokit/${newName()}`;
+      const [direct, ...deeper] = ['', 'b/', 'b/c/', '~tags/'].map((folder) => `${top}/${folder}${'a'.repeat(40)}`);
+      for (const key of [direct, ...deeper, `${top}x/a`]) await opened.store.set(key, Buffer.of(1));
+      await opened.store.locks?.acquire(deeper[0], { owner: 'a'.repeat(32), term: 'a'.repeat(32) }, 60_000);
+      const keys = Array.from(await chunksOf(opened.store.list(`${top}/`, true)), ({ key }) => key).sort();
+      expect(keys).toEqual(opened.store.logs || keys.length > 1 ? [direct, ...deeper] : [direct]);
+    },
+  );
+
+  test('an invalidation renews what has the tag, and nothing else', async () => {
+    const [a, b] = [newName(), newName()];
+    const f = make(() => f.runs(), { tags: (_, [tag]) => [tag] });
+    const [, first] = await Promise.all([f(a), f(b)]);
+    await f.invalidateTag(a);
+    expect([await f(b), await f(a), await f(a), f.runs()]).toEqual([first, 3, 3, 3]);
+  });
+
+  testIf(lists)('prune spares the tags of other functions', async () => {
+    const [f, other] = [make(() => 1, { tags: () => ['f'] }), make(() => 1, { tags: () => ['other'] })];
+    await other();
+    await f.prune();
+    expect(await other.has()).toBe(true);
+  });
+
+  if (hasLogs) describe('its logs', () => logSuite(() => opened.store));
 
   testIf(!lists).each(['clear', 'prune'])('%s says that the store cannot list', async (control) => {
     await expect(make(() => 1)[control]()).rejects.toThrow(`${control}() needs a store that can list`);

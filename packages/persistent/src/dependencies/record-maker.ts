@@ -1,27 +1,27 @@
 import { sharingNext } from '../faults/sharing-next';
-import type { Records } from './records';
+import { seriesOf, type Records } from './records';
 
 export const DAY = 864e5;
 /** The pauses of one who waits for another process to finish its writes. They add up to over a second. */
 const PAUSES = [5, 10, 20, 40, 80, 160, 320, 640];
 const MOST_REMEMBERED = 10_000;
 
-const markerOf = (token: string) => `writing:${token}`;
+const markerOf = (series: string) => `writing:${series}`;
 
 /**
  * Gives tokens that results can rely on: once such a token is removed, it never comes back.
  *
  * A client that has lost a reply sends its write again, which could put a token back after an invalidation. That can
- * happen only until the write has been answered. So a marker stands beside a token for that time, and nobody uses a
- * token that has one.
+ * happen only until the write has been answered. So a marker stands beside each series of tokens for that time, and
+ * nobody uses a token whose series has one.
  */
 export class RecordMaker {
   readonly #records: Records;
   /** The names for the next round of writes, each with its time to live. */
   #wanted = new Map<string, number>();
-  /** The tokens that this process is writing, or whose writer has failed. */
+  /** The series that this process is writing, or whose writer has failed. */
   readonly #unusable = new Set<string>();
-  /** Tokens that are known to have no marker. */
+  /** The series that are known to have no marker. */
   readonly #finished = new Set<string>();
 
   constructor(records: Records) {
@@ -44,42 +44,48 @@ export class RecordMaker {
     const wanted = this.#wanted;
     this.#wanted = new Map();
     const names = Array.from(wanted.keys());
-    const token = records.newToken();
-    remember(this.#unusable, token.text);
+    const tokenAt = records.newSeries();
+    const marker = tokenAt(names.length);
+    const series = seriesOf(marker.text);
+    remember(this.#unusable, series);
 
-    const [found] = await Promise.all([records.read(names), records.write(markerOf(token.text), token, DAY)]);
-    const tokens = found.map((text) => (text && !this.#unusable.has(text) ? text : token.text));
-    await Promise.all(
-      names.map((name, i) => tokens[i] === token.text && records.write(name, token, wanted.get(name)!)),
-    );
-    await records.remove(markerOf(token.text));
+    const [found] = await Promise.all([records.read(names), records.write(markerOf(series), marker, DAY)]);
+    const keepOrWrite = async (name: string, i: number): Promise<[string, string]> => {
+      const old = found[i];
+      if (old && !this.#unusable.has(seriesOf(old))) return [name, old];
+      const token = tokenAt(i);
+      await records.write(name, token, wanted.get(name)!);
+      return [name, token.text];
+    };
+    const tokens = new Map(await Promise.all(names.map(keepOrWrite)));
+    await records.remove(markerOf(series));
 
-    this.#unusable.delete(token.text);
-    remember(this.#finished, token.text);
-    return new Map(names.map((name, i) => [name, tokens[i]!]));
+    this.#unusable.delete(series);
+    remember(this.#finished, series);
+    return tokens;
   });
 
   /** Waits for the markers of these tokens to go, and leaves out the tokens whose markers stay. */
   async #keepFinished(tokens: (string | undefined)[]): Promise<(string | undefined)[]> {
-    const isUnknown = (token = '') => token && !this.#finished.has(token) && !this.#unusable.has(token);
-    const usable = new Set(tokens.filter((token = '') => this.#finished.has(token)));
-    let marked = Array.from(new Set(tokens.filter(isUnknown) as string[]));
+    const all = Array.from(new Set(tokens.flatMap((token) => (token ? [seriesOf(token)] : []))));
+    const usable = new Set(all.filter((series) => this.#finished.has(series)));
+    let marked = all.filter((series) => !usable.has(series) && !this.#unusable.has(series));
     for (let polls = 0; marked.length > 0 && polls <= PAUSES.length; polls++) {
       if (polls > 0) await this.#records.host.sleep(PAUSES[polls - 1]!);
       const markers = await this.#records.read(marked.map(markerOf));
-      for (const token of marked.filter((_, i) => !markers[i])) {
-        usable.add(token);
-        remember(this.#finished, token);
+      for (const series of marked.filter((_, i) => !markers[i])) {
+        usable.add(series);
+        remember(this.#finished, series);
       }
       marked = marked.filter((_, i) => markers[i]);
     }
-    for (const token of marked) remember(this.#unusable, token);
-    return tokens.map((token) => (usable.has(token) ? token : undefined));
+    for (const series of marked) remember(this.#unusable, series);
+    return tokens.map((token) => (token && usable.has(seriesOf(token)) ? token : undefined));
   }
 }
 
-/** Forgetting a token is safe: its marker is then read again. */
-function remember(tokens: Set<string>, token: string): void {
-  if (tokens.size >= MOST_REMEMBERED) tokens.clear();
-  tokens.add(token);
+/** Forgetting a series is safe: its marker is then read again. */
+function remember(known: Set<string>, series: string): void {
+  if (known.size >= MOST_REMEMBERED) known.clear();
+  known.add(series);
 }

@@ -7,7 +7,11 @@ import type { Host } from '../host';
 import { wholeOf } from '../stores/bodies';
 import { LONGEST_TTL, type Store } from '../stores/store';
 
-const RANDOM_BYTES = 12;
+const TOKEN_BYTES = 12;
+/** A token begins with the random bytes of its series, which make 12 characters of its text, and ends with its number. */
+const SERIES_BYTES = 9;
+
+export const seriesOf = (token: string): string => token.slice(0, 12);
 
 /** The bytes of a record, and the text by which entries know them. */
 export interface Token {
@@ -42,10 +46,14 @@ export class Records {
     return Promise.all(keys.map((key) => this.ask('read', () => readOne(key)).then(textOf)));
   }
 
-  newToken(): Token {
+  /** Gives the tokens of a new series by number. No two are alike, as some stores keep equal contents only once. */
+  newSeries(): (number: number) => Token {
     const { bytes } = this.host;
-    const record = concat(bytes, [bytes.fromText(MAGIC, 'utf8'), bytes.random(RANDOM_BYTES)]);
-    return { bytes: record, text: this.#textOf(record)! };
+    const start = [bytes.fromText(MAGIC, 'utf8'), bytes.random(SERIES_BYTES)];
+    return (number) => {
+      const record = concat(bytes, [...start, Uint8Array.of(number >> 16, number >> 8, number)]);
+      return { bytes: record, text: this.#textOf(record)! };
+    };
   }
 
   write(name: string, { bytes }: Token, ttl: number): Promise<void> {
@@ -61,9 +69,9 @@ export class Records {
     return queueOf(this.store).run(kind, () => within(this.timeout, "A request for a tag's record", request()), true);
   }
 
-  /** The random bytes in base64url. Anything else counts as no record, so that two damaged ones never look alike. */
+  /** The token in base64url. Anything else counts as no record, so that two damaged ones never look alike. */
   #textOf(record: Uint8Array | undefined): string | undefined {
-    if (record?.length !== MAGIC.length + RANDOM_BYTES) return;
+    if (record?.length !== MAGIC.length + TOKEN_BYTES) return;
     return this.host.bytes.toText(record, 'base64', MAGIC.length).replaceAll('+', '-').replaceAll('/', '_');
   }
 }

@@ -6,7 +6,7 @@ import { chunksOf } from '../../../test/support/streams';
 import { lockContract } from '../../../test/support/stores/lock-suite';
 import { storeSuite } from '../../../test/support/stores/store-suite';
 
-describe('as a store', () => storeSuite(() => ({ kind: 'memory' }), { isShared: false }));
+describe('as a store', () => storeSuite(() => ({ kind: 'memory' }), { isShared: false, hasLogs: true }));
 describe('as a lock', () => lockContract(memoryStore));
 
 let store, errors;

@@ -27,6 +27,16 @@ test('throttling is retried, while a refusal and a missing bucket are errors', a
   await expect(other.store.set('key', Buffer.alloc(1))).rejects.toThrow('bucket does not exist');
 });
 
+test('200 invalidations from four clients pass, though an object takes one change a second', async () => {
+  const clients = await Promise.all([0, 1, 2, 3].map(() => openStore(specOf({ options: { prefix: 'limited/' } }))));
+  const tags = Array.from({ length: 200 }, (_, i) => `product:${i}`);
+  const page = clients[0].init()(() => 1, 'page', { tags: () => tags });
+  await page();
+  expect(await page.has()).toBe(true);
+  await Promise.all(tags.map((tag, i) => clients[i % 4].init().invalidateTag(tag)));
+  expect([await page.has(), await chunksOf(clients[0].store.list('memokit/app/~tags/'))]).toEqual([false, []]);
+});
+
 test("refuses a bucket's name in place of the bucket", () => {
   expect(() => gcsStore('cache')).toThrow(/^gcsStore takes a bucket/);
 });

@@ -1,5 +1,6 @@
 // Opens a store of the built package from a plain description, in a test or in a process that it starts.
-const kit = () => require('../../../dist/persistent.cjs');
+exports.built = (entry) => require(`../../../dist/${entry}.cjs`);
+const kit = () => exports.built('persistent');
 
 const builtIn = {
   file: ({ folder }) => ({ store: kit().fileStore(folder) }),

@@ -9,7 +9,7 @@ import { storeSuite } from '../../../../test/support/stores/store-suite';
 import { startUser } from '../../../../test/support/stores/stores';
 
 const spec = { kind: 'file', folder: temporaryFolder() };
-describe('as a store', () => storeSuite(() => spec));
+describe('as a store', () => storeSuite(() => spec, { hasLogs: true }));
 describe('as a lock', () => lockSuite(() => spec));
 
 let folder, errors, persist;

@@ -21,9 +21,12 @@ const handle = await handlers[process.argv[2]]();
 
 /** The next `times` requests whose method and URL match `only` get this answer; without a `status`, they are cut off. */
 let refusal = { times: 0 };
+let requests = 0;
 const server = createServer(async (request, response) => {
+  if (request.url === '/requests') return void response.end(String(requests));
   if (request.url === '/refusals-left') return void response.end(String(Math.max(refusal.times, 0)));
   if (request.url === '/refuse') return void response.end(String((refusal = await json(request)).times));
+  requests++;
   const matches = new RegExp(refusal.only ?? '').test(`${request.method} ${request.url}`);
   if (!matches || refusal.times-- <= 0) return void handle(request, response);
   if (!refusal.status) return void request.socket.destroy();

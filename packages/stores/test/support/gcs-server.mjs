@@ -5,10 +5,20 @@ const PAGE = 3;
 const PART_UNIT = 256 * 1024;
 const objects = new Map();
 const sessions = [];
+/** When each object under `limited/` was last written or deleted. */
+const changedAt = new Map();
 
 const resourceOf = (name) => ({ kind: 'storage#object', bucket: 'cache', name, size: `${objects.get(name).length}` });
 const error = (code, message) => [code, { error: { code, message, errors: [{ message }] } }];
 const insert = (name, bytes) => (objects.set(name, bytes), [200, resourceOf(name)]);
+
+/** The service allows one change a second to an object. Here that holds strictly, but only under `limited/`. */
+function limited(name, change) {
+  if (!name.startsWith('limited/')) return change();
+  if (performance.now() - changedAt.get(name) < 1000) return error(429, `${name} exceeded the rate limit for changes`);
+  changedAt.set(name, performance.now());
+  return change();
+}
 
 function list(query) {
   const after = query.get('pageToken') ?? '';
@@ -50,11 +60,12 @@ function answer({ method, url, headers }, body) {
     const id = sessions.push({ name: query.get('name'), parts: [], size: 0 }) - 1;
     return [200, {}, { location: `http://${headers.host}${pathname}?upload_id=${id}` }];
   }
-  if (isUpload) return insert(query.get('name'), mediaOf(body, headers['content-type']));
+  if (isUpload)
+    return limited(query.get('name'), () => insert(query.get('name'), mediaOf(body, headers['content-type'])));
   if (!encoded) return list(query);
   const name = decodeURIComponent(encoded);
   if (!objects.has(name)) return error(404, `No such object: cache/${name}`);
-  if (method === 'DELETE') return (objects.delete(name), [204, Buffer.alloc(0)]);
+  if (method === 'DELETE') return limited(name, () => (objects.delete(name), [204, Buffer.alloc(0)]));
   return query.get('alt') === 'media' ? download(objects.get(name), headers.range) : [200, resourceOf(name)];
 }
 

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { chunksOf } from '../../../../test/support/streams';
+import { logSuite } from '../../../../test/support/stores/log-suite';
 import { closeStores, openStore } from '../../../../test/support/stores/stores';
 
 const newId = () => randomBytes(16).toString('hex');
@@ -17,6 +18,8 @@ export function serverSuite(specOf) {
   /** Thirty are enough to reach every node of a cluster. */
   const keysOf = (length = 30) => Array.from({ length }, (_, i) => prefix + i);
   const acquire = (key, id, lease = 60_000) => store.locks.acquire(key, { owner: id, term: id }, lease);
+
+  describe('its logs', () => logSuite(() => store));
 
   test('calls hit until they are deleted or cleared', async () => {
     const errors = [];

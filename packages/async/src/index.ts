@@ -22,4 +22,3 @@ export type {
   Stats,
   Value,
 } from './types';
-export { RecentTags } from './recent-tags';

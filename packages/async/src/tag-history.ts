@@ -9,10 +9,7 @@ interface Invalidation<Subject> {
   readonly previous: Invalidation<Subject> | undefined;
 }
 
-/**
- * The recent invalidations of each tag, for runs that learn their tags only later. A moment is a number that counts up.
- * `RecentTags` knows only the last moment of a tag, which cannot tell whether a caller came before the first.
- */
+/** The recent invalidations of each tag, for results whose tags are looked at only later. A moment is a number that counts up. */
 export class TagHistory<Subject = void> {
   #newer = new Map<unknown, Invalidation<Subject>>();
   #older = new Map<unknown, Invalidation<Subject>>();
@@ -38,6 +35,11 @@ export class TagHistory<Subject = void> {
       }
     }
     return first;
+  }
+
+  /** Whether the tag may have been invalidated after a moment. */
+  hasSince(this: TagHistory, tag: unknown, since: number): boolean {
+    return this.forgottenUntil > since || this.firstSince(tag, since) < Infinity;
   }
 
   /** Nobody will ask about the time before `moment` any more. */

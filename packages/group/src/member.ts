@@ -88,13 +88,13 @@ export abstract class Member implements Watcher {
     return true;
   }
 
-  invalidate(matches: readonly Match[], key?: Args, isPruned = false): void {
+  invalidate(matches: readonly Match[], key?: Args): void {
     for (const match of matches) {
       const node = this.nodeOf(match);
       if (node) invalidate(node);
     }
     // Only a node that knows that its entry has left is loose.
-    if (!isPruned) this.cache.slots.prune?.(key);
+    this.cache.slots.prune?.(key);
     invalidateLoose(this.origin, key);
   }
 

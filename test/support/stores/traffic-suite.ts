@@ -24,7 +24,9 @@ export function trafficSuite(specOf) {
     peer(({ init }, name, tags) => Promise.all(tags.map((tag) => init({ name }).invalidateTag(tag))), name, tags);
   const carts = (count) => range(count).map(() => `cart:${randomUUID()}`);
   const records = async () =>
-    (await chunksOf(opened.store.list(`memokit/${name}/~tags/`))).filter(({ key }) => /\/\w{40}$/.test(key));
+    (await chunksOf(opened.store.list(`memokit/${name}/~tags/`))).filter(({ key }) =>
+      /\/\w{40}(\.writing)?$/.test(key),
+    );
 
   test('appends from four processes are all kept, whole and in order', async () => {
     const key = `memokit/${name}/log`;
@@ -37,7 +39,7 @@ export function trafficSuite(specOf) {
     const [{ rest }] = await opened.store.logs.read([{ key, from: 0 }]);
     const lines = Buffer.from(rest).toString().match(/.{8}/g);
     for (const id of range(4)) {
-      expect(lines.filter((line) => line[0] === `${id}`)).toEqual(range(100).map((n) => `${id}:${n}`.padEnd(8)));
+      expect(lines.filter((line) => line.startsWith(`${id}:`))).toEqual(range(100).map((n) => `${id}:${n}`.padEnd(8)));
     }
   });
 

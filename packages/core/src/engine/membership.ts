@@ -23,11 +23,8 @@ export const joinableOf = (group: unknown) => (Object(group) as { [JOIN]?: Joina
 
 /** Hears what a function's controls invalidate, before they remove it. */
 export interface Watcher {
-  /**
-   * The entries that are there, and whatever else was computed for `key`. Without one, for any key. If `isPruned`, the
-   * caller has vacated the slots of those that have left.
-   */
-  invalidate(entries: readonly Match[], key?: Args, isPruned?: boolean): void;
+  /** The entries that are there, and whatever else was computed for `key`. Without one, for any key. */
+  invalidate(entries: readonly Match[], key?: Args): void;
   invalidateAll(): void;
   /** Has these controls tell the group's subscribers. A group from an older version of memokit has no subscribers. */
   announceChangesBy?(controls: object): void;

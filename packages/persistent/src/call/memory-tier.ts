@@ -1,4 +1,4 @@
-import type { RecentTags } from '@memokit/async';
+import type { TagHistory } from '@memokit/async';
 import { openCache, storeEntry, type HeldEntry, type OpenCache, type Recipe } from '@memokit/core';
 import type { Dependencies } from '../entry/entry-format';
 import type { LocatedCall } from './located-call';
@@ -23,9 +23,9 @@ export interface Known {
 export class MemoryTier {
   readonly #cache: OpenCache;
   readonly #maxAge: number;
-  readonly #recent: RecentTags;
+  readonly #recent: TagHistory;
 
-  constructor(recipe: Recipe, maxAge: number, recent: RecentTags) {
+  constructor(recipe: Recipe, maxAge: number, recent: TagHistory) {
     this.#cache = openCache(recipe, {});
     this.#maxAge = maxAge;
     this.#recent = recent;

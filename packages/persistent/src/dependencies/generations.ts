@@ -1,4 +1,4 @@
-import { RecentTags } from '@memokit/async';
+import { TagHistory } from '@memokit/async';
 import { shared } from '@memokit/core';
 import { momentNow, WHOLE_GROUP, type TagStore } from '@memokit/group';
 import { randomId } from '../entry/bytes';
@@ -6,7 +6,8 @@ import { isVouchedFor, type StoredTag } from '../entry/entry-format';
 import type { Host } from '../host';
 import type { Store } from '../stores/store';
 import { Guards } from './guards';
-import { DAY, RecordMaker } from './record-maker';
+import { DAY } from './markers';
+import { RecordMaker } from './record-maker';
 import { Records } from './records';
 
 /** A record outlasts the entry that it is made for so many times. One that expires costs its later entries a miss. */
@@ -27,9 +28,9 @@ export interface TagRead {
 export type KnownTags = ReadonlyMap<string, string | undefined>;
 
 /** Two stores of one application may be the same place, as when a module is loaded twice. So they share this. */
-function recentTagsOf(application: string): RecentTags {
-  const byApplication = shared('recentTags.1', () => new Map<string, RecentTags>());
-  if (!byApplication.has(application)) byApplication.set(application, new RecentTags());
+function recentTagsOf(application: string): TagHistory {
+  const byApplication = shared('recentTags.1', () => new Map<string, TagHistory>());
+  if (!byApplication.has(application)) byApplication.set(application, new TagHistory());
   return byApplication.get(application)!;
 }
 
@@ -41,7 +42,7 @@ export class Generations implements TagStore {
   readonly functionNames = new Set<string>();
   readonly records: Records;
   /** The invalidations by this process, each as it begins and again as it ends. */
-  readonly recent: RecentTags;
+  readonly recent: TagHistory;
   readonly #maker: RecordMaker;
   readonly #guards: Guards;
   #id: string | undefined;
@@ -50,7 +51,7 @@ export class Generations implements TagStore {
   /** The generation of the group's own tag, and the moment at which it was first seen. */
   #group: { generation: string | undefined; since: number } | undefined;
 
-  constructor(records: Records, recent: RecentTags) {
+  constructor(records: Records, recent: TagHistory) {
     this.records = records;
     this.recent = recent;
     this.#maker = new RecordMaker(records);

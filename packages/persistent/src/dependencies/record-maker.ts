@@ -1,12 +1,11 @@
 import { sharingNext } from '../faults/sharing-next';
+import { mark, markerKey } from './markers';
 import { seriesOf, type Records } from './records';
 
-export const DAY = 864e5;
 /** The pauses of one who waits for another process to finish its writes. They add up to over a second. */
 const PAUSES = [5, 10, 20, 40, 80, 160, 320, 640];
 const MOST_REMEMBERED = 10_000;
-
-const markerOf = (series: string) => `writing:${series}`;
+const NAMES_AT_ONCE = 32;
 
 /**
  * Gives tokens that results can rely on: once such a token is removed, it never comes back.
@@ -28,7 +27,7 @@ export class RecordMaker {
     this.#records = records;
   }
 
-  /** The token of each name, which is made if there is none. A name gets none only if writers keep failing. */
+  /** The token of each name, which is made if there is none. A name gets none if it is removed meanwhile. */
   async ensure(names: readonly string[], ttlOf: (name: string) => number): Promise<(string | undefined)[]> {
     const tokens = await this.#keepFinished(await this.#records.read(names));
     const missing = names.filter((_, i) => !tokens[i]);
@@ -38,31 +37,33 @@ export class RecordMaker {
     return this.#keepFinished(names.map((name, i) => tokens[i] ?? made.get(name)));
   }
 
-  /** One round at a time and after another look, since a second token would outdate the entries of the first. */
-  readonly #makeWanted = sharingNext(async (): Promise<Map<string, string>> => {
+  /**
+   * A second token for a name outdates the entries of the first. So this process makes one round of writes at a time.
+   * Another process may still write the same name, and then both take the token that has stayed.
+   */
+  readonly #makeWanted = sharingNext(async (): Promise<Map<string, string | undefined>> => {
     const records = this.#records;
     const wanted = this.#wanted;
     this.#wanted = new Map();
     const names = Array.from(wanted.keys());
-    const tokenAt = records.newSeries();
-    const marker = tokenAt(names.length);
-    const series = seriesOf(marker.text);
+    const nextToken = records.newSeries();
+    const series = seriesOf(nextToken().text);
     remember(this.#unusable, series);
 
-    const [found] = await Promise.all([records.read(names), records.write(markerOf(series), marker, DAY)]);
-    const keepOrWrite = async (name: string, i: number): Promise<[string, string]> => {
-      const old = found[i];
-      if (old && !this.#unusable.has(seriesOf(old))) return [name, old];
-      const token = tokenAt(i);
-      await records.write(name, token, wanted.get(name)!);
-      return [name, token.text];
-    };
-    const tokens = new Map(await Promise.all(names.map(keepOrWrite)));
-    await records.remove(markerOf(series));
+    const unmark = await mark(records, series);
+    // A few at a time, so that each write follows its look closely.
+    for (let i = 0; i < names.length; i += NAMES_AT_ONCE) {
+      const some = names.slice(i, i + NAMES_AT_ONCE);
+      const found = await records.read(some);
+      const missing = some.filter((_, i) => !found[i] || this.#unusable.has(seriesOf(found[i])));
+      await Promise.all(missing.map((name) => records.write(name, nextToken(), wanted.get(name)!)));
+    }
+    await unmark();
 
     this.#unusable.delete(series);
     remember(this.#finished, series);
-    return tokens;
+    const tokens = await records.read(names);
+    return new Map(names.map((name, i) => [name, tokens[i]]));
   });
 
   /** Waits for the markers of these tokens to go, and leaves out the tokens whose markers stay. */
@@ -72,7 +73,7 @@ export class RecordMaker {
     let marked = all.filter((series) => !usable.has(series) && !this.#unusable.has(series));
     for (let polls = 0; marked.length > 0 && polls <= PAUSES.length; polls++) {
       if (polls > 0) await this.#records.host.sleep(PAUSES[polls - 1]!);
-      const markers = await this.#records.read(marked.map(markerOf));
+      const markers = await this.#records.readKeys(marked.map((series) => markerKey(this.#records, series)));
       for (const series of marked.filter((_, i) => !markers[i])) {
         usable.add(series);
         remember(this.#finished, series);

@@ -37,20 +37,24 @@ export class Records {
   }
 
   async read(names: readonly string[]): Promise<(string | undefined)[]> {
-    const { store, host } = this;
-    const textOf = (record: Uint8Array | undefined) => this.#textOf(record);
-    const keys = names.map((name) => this.keyOf(name));
-    if (keys.length === 0) return [];
-    if (store.getMany) return (await this.ask('read', () => store.getMany!(keys))).map(textOf);
-    const readOne = (key: string) => store.get(key).then((body) => body && wholeOf(host.bytes, body));
-    return Promise.all(keys.map((key) => this.ask('read', () => readOne(key)).then(textOf)));
+    return (await this.readKeys(names.map((name) => this.keyOf(name)))).map((record) => this.#textOf(record));
   }
 
-  /** Gives the tokens of a new series by number. No two are alike, as some stores keep equal contents only once. */
-  newSeries(): (number: number) => Token {
+  async readKeys(keys: readonly string[]): Promise<(Uint8Array | undefined)[]> {
+    const { store, host } = this;
+    if (keys.length === 0) return [];
+    if (store.getMany) return this.ask('read', () => store.getMany!(keys));
+    const readOne = (key: string) => store.get(key).then((body) => body && wholeOf(host.bytes, body));
+    return Promise.all(keys.map((key) => this.ask('read', () => readOne(key))));
+  }
+
+  /** Gives a function that makes the tokens of a new series. No two are alike, as some stores keep equal contents only once. */
+  newSeries(): () => Token {
     const { bytes } = this.host;
     const start = [bytes.fromText(MAGIC, 'utf8'), bytes.random(SERIES_BYTES)];
-    return (number) => {
+    let count = 0;
+    return () => {
+      const number = count++;
       const record = concat(bytes, [...start, Uint8Array.of(number >> 16, number >> 8, number)]);
       return { bytes: record, text: this.#textOf(record)! };
     };

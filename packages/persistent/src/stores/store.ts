@@ -91,7 +91,10 @@ export interface LogPart {
 
 /** Bytes that grow at their end. They share their keys with the entries, so `set` replaces a log. */
 export interface Logs {
-  /** Adds bytes in one atomic step, and makes the log if there is none. Gives its new length. */
+  /**
+   * Adds bytes in one atomic step, and makes the log if there is none. Gives its new length. If the client may send
+   * this twice, the server must put 8 unique bytes before those of a new log, so that no two logs begin alike.
+   */
   append(key: string, bytes: Uint8Array): Promise<number>;
   read(places: readonly { key: string; from: number }[]): Promise<LogPart[]>;
   /** As `delete`. */

@@ -50,7 +50,8 @@ export const SET_IF_LOCKED = `
 
 /** Keys: the log. Arguments: bytes. It needs no command that entries do not, so existing permissions are enough. */
 export const APPEND = `
-  local log = (redis.call('GET', KEYS[1]) or '') .. ARGV[1]
+  local log = redis.call('GET', KEYS[1]) or string.sub(redis.sha1hex(table.concat(redis.call('TIME'), ' ')), 1, 8)
+  log = log .. ARGV[1]
   redis.call('SET', KEYS[1], log)
   return #log`;
 

@@ -26,6 +26,7 @@ function startProcess() {
 /**
  * Starts a process for each plan, all on one empty cache, and gives the sum of what they saw.
  * A plan has `visits` to pages, `changes` to tags, or both, each as `{ items, perSecond }`.
+ * The memory hits of its first `earlyVisits` are not counted.
  */
 export async function play(contender, runTime, plans) {
   const setup = { ...contender, name: randomUUID() };

@@ -11,7 +11,7 @@ const WARM_UP = -1;
 /** A call that has no answer after so many milliseconds has failed. */
 const PATIENCE = 15_000;
 
-const [{ setup, runTime, visits = NOTHING, changes = NOTHING }] = await once(process, 'message');
+const [{ setup, runTime, visits = NOTHING, changes = NOTHING, earlyVisits = 0 }] = await once(process, 'message');
 
 let runs = 0;
 async function render(id) {
@@ -25,7 +25,11 @@ const cache = await openCache(setup, render, tagsOf);
 
 const giveUp = () => sleep(PATIENCE).then(() => Promise.reject(new Error('no answer came')));
 
+let visitsBegun = 0;
+let earlyMemoryHits = 0;
+
 async function visit(id) {
+  if (visitsBegun++ === earlyVisits) earlyMemoryHits = cache.memoryHits();
   const calledAt = now();
   const page = await Promise.race([cache.get(id), giveUp()]).catch((error) => ({ id, failure: String(error) }));
   if (page.id !== id) throw new Error(`${setup.library} gave page ${page.id} for page ${id}`);
@@ -42,4 +46,4 @@ await cache.get(WARM_UP);
 process.send('connected');
 const [startAt] = await once(process, 'message');
 const [answers, invalidations] = await Promise.all([atPace(startAt, visits, visit), atPace(startAt, changes, change)]);
-process.send({ runs, memoryHits: cache.memoryHits(), answers, invalidations }, () => process.exit());
+process.send({ runs, memoryHits: cache.memoryHits() - earlyMemoryHits, answers, invalidations }, () => process.exit());

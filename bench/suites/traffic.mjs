@@ -8,12 +8,11 @@ import { hasPostgres, hasRedis, inFolder, withPostgres, withRedis } from '../sto
 import { skewed } from '../workloads.mjs';
 
 const SERVERS = [0, 1];
-const SECONDS = 4;
 
 /** Times are in milliseconds, and visits are those of one server. */
-const SHOP = { runTime: 20, visitsPerSecond: 150 };
+const SHOP = { runTime: 20, visitsPerSecond: 150, seconds: 6, secondsToFill: 2 };
 /** The changes end early, so that an answer which stays stale is seen to outlive a memory tier. */
-const HOT_PAGE = { runTime: 200, visitsPerSecond: 50, changesPerSecond: 50, secondsOfChanges: 2.5 };
+const HOT_PAGE = { runTime: 200, visitsPerSecond: 50, changesPerSecond: 50, seconds: 4, secondsOfChanges: 2.5 };
 
 const TARGETS = { shareOfRuns: 0.05, pointsOfMemoryHits: 2, waitInRuns: 8, moreRoundTrips: 1 };
 
@@ -34,17 +33,20 @@ const paced = (perSecond, seconds, itemAt) => ({
 const judged = ({ library }, text, isMet) => (isMet || library !== 'memokit' ? text : `**${text} short**`);
 
 async function measureShop(contender, { third, own }) {
-  const pages = skewed(PAGES, SERVERS.length * SHOP.visitsPerSecond * SECONDS);
-  const unrelated = (perSecond, sender) => paced(perSecond, SECONDS, (index) => `order-${sender}-${index}`);
+  const pages = skewed(PAGES, SERVERS.length * SHOP.visitsPerSecond * SHOP.seconds);
+  const unrelated = (perSecond, sender) => paced(perSecond, SHOP.seconds, (index) => `order-${sender}-${index}`);
+  const earlyVisits = SHOP.visitsPerSecond * SHOP.secondsToFill;
   const servers = SERVERS.map((server) => ({
-    visits: paced(SHOP.visitsPerSecond, SECONDS, (index) => pages[index * SERVERS.length + server]),
+    visits: paced(SHOP.visitsPerSecond, SHOP.seconds, (index) => pages[index * SERVERS.length + server]),
     changes: unrelated(own, server),
+    earlyVisits,
   }));
   const plans = [...servers, { changes: unrelated(third, 'third') }];
   const { runs, memoryHits, answers } = await play({ ...contender, hasMemory: true }, SHOP.runTime, plans);
   const failed = answers.find(({ failure }) => failure);
   if (failed) throw new Error(`A call of ${contender.label} failed: ${failed.failure}`);
-  return { runs, percent: (100 * memoryHits) / answers.length, calls: answers.length, pages: new Set(pages).size };
+  const percent = (100 * memoryHits) / (answers.length - SERVERS.length * earlyVisits);
+  return { runs, percent, calls: answers.length, pages: new Set(pages).size };
 }
 
 async function shopTables(contenders) {
@@ -77,7 +79,7 @@ async function hotPageRow(contender, hasMemory) {
   const { runTime, visitsPerSecond, changesPerSecond, secondsOfChanges } = HOT_PAGE;
   const tags = tagsOf({ products: productsOn[0] });
   const { runs, answers, invalidations } = await play({ ...contender, hasMemory }, runTime, [
-    ...SERVERS.map(() => ({ visits: paced(visitsPerSecond, SECONDS, () => 0) })),
+    ...SERVERS.map(() => ({ visits: paced(visitsPerSecond, HOT_PAGE.seconds, () => 0) })),
     { changes: paced(changesPerSecond, secondsOfChanges, (index) => tags[index % tags.length]) },
   ]);
   const wait = Math.max(...answers.map(({ calledAt, answeredAt }) => answeredAt - calledAt)) / runTime;

@@ -5,6 +5,8 @@ import { DIRTY, isNode, markChanged, originOf, type Node, type Origin } from './
 /** A chain of awaits may be far longer than a stack, and each new run would walk all of it. */
 const LONGEST_CYCLE = 2000;
 
+const SHORT_LOOK = 32;
+
 const CODE = 'ERR_MEMOKIT_CYCLE';
 
 export const isCycleError = (error: unknown): boolean => (Object(error) as { code?: unknown }).code === CODE;
@@ -30,8 +32,25 @@ export function refuseRecursion(caller: Frame | undefined, origin: Origin, self:
   }
 }
 
+/**
+ * Whether a short look upward from `reader` finds all who wait for it, and `awaited` is not among them. Thousands of
+ * pages may wait for a menu that waits for thousands of titles, and each would otherwise walk down through all those.
+ */
+function isPlainlyApart(reader: Node, awaited: Node): boolean {
+  const waiting = new Set([reader]);
+  let left = SHORT_LOOK;
+  for (const node of waiting) {
+    for (let read = node.firstReader; read; read = read.next) {
+      if (--left < 0) return false;
+      if (read.reader.activity !== 'idle') waiting.add(read.reader);
+    }
+  }
+  return !waiting.has(awaited);
+}
+
 /** Throws if `reader` is about to wait for a pending run that waits for it. */
 export function refuseDeadlock(reader: Node, awaited: Node): void {
+  if (isPlainlyApart(reader, awaited)) return;
   const reachedFrom = new Map<Node, Node | undefined>([[awaited, undefined]]);
   for (const node of reachedFrom.keys()) {
     if (node === reader) {

@@ -24,7 +24,7 @@ import { PersistedRuns } from './call/persisted-runs';
 import { Storing } from './call/storing';
 import { generationsOf } from './dependencies/generations';
 import { trackTags } from './dependencies/tag-trace';
-import type { Tracking } from './dependencies/trace';
+import type { PersistedMember, Tracking } from './dependencies/trace';
 import { Reading } from './entry/reading';
 import { createBreakers } from './faults/breaker';
 import { createWarner } from './faults/warnings';
@@ -50,7 +50,7 @@ export type InitMemoize = (store?: Store | BlobStore, options?: InitOptions) => 
 /** A host, with the parts of the layer that only it can run. The others then need not load them. */
 export interface FullHost extends Host {
   /** For a host with `groups`. */
-  trackMember?(settings: Settings): Tracking;
+  trackMember?(member: PersistedMember): Tracking;
   /** For `readLegacy`. */
   openLegacy?(settings: Settings, reading: Reading): Legacy;
 }
@@ -124,8 +124,9 @@ function createBackend(host: Host, store: Store, application: string, options: I
   return { host, store, generations, group, breakers: createBreakers(), warn: createWarner(host.warn) };
 }
 
-function trackingFor(host: FullHost, settings: Settings): Tracking | undefined {
-  if (settings.group) return host.trackMember!(settings);
+function trackingFor(host: FullHost, member: PersistedMember): Tracking | undefined {
+  const { settings } = member;
+  if (settings.group) return host.trackMember!(member);
   return settings.tags && trackTags(settings);
 }
 
@@ -133,12 +134,12 @@ function enabled(host: FullHost, fn: Callable, settings: Settings): [AnyFunction
   if (settings.readLegacy && !host.openLegacy) throw needsNode('readLegacy', 'the entries of persistent-memoize');
   const reading = new Reading(settings);
   const memory = settings.memory && new MemoryTier(settings.memory, settings.memoryMaxAge, settings.generations.recent);
-  const tracking = trackingFor(host, settings);
+  const tracking = trackingFor(host, { fn, settings, reading, call: (located) => calls.call(located) });
   const runs = new PersistedRuns(settings, tracking);
   const legacy = settings.readLegacy ? host.openLegacy!(settings, reading) : undefined;
   const storing = new Storing(settings);
   const env = { fn, settings, reading, storing, runs, backoffs: new Backoffs(), memory, tracking, legacy };
-  const calls = new Calls(env);
+  const calls: Calls = new Calls(env);
   clearBetweenTests(calls);
   settings.generations.noteFunction(`${settings.names[0]}/${settings.names[2]}`);
   const noteThis = settings.key ? undefined : watchThis(host, fn, settings.names[2]);

@@ -53,6 +53,7 @@ export const persistRules = (): Rules => ({
   lockWait: aDuration,
   storeTimeout: aTimeout,
   readLegacy: aBoolean,
+  keepArgs: aBoolean,
 });
 
 export const persistAdvice = (host: Host): Advice => ({
@@ -95,6 +96,7 @@ export function createSettings(
   const follows = followsOf(!!group, !!options.tags);
   return {
     key: options.key,
+    keepArgs: options.keepArgs,
     copy: options.copy,
     encoding: new Encoding(host.bytes, options.codec),
     timeout: options.timeout,

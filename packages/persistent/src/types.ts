@@ -9,6 +9,11 @@ export interface SharedOptions<A extends Args, V, This = unknown> extends Freshn
   disable?: boolean;
   /** One value that stands for the arguments, and goes through `stableKey`. Default: the arguments themselves. */
   key?: (this: This, ...args: A) => unknown;
+  /**
+   * Entries keep their arguments. In a group, an outdated call can then be made again by itself, and its readers do not
+   * run if its value is the same. Default: `false`, as arguments may be secrets.
+   */
+  keepArgs?: boolean;
   /** The tags by which `invalidateTag` finds an entry. */
   tags?: (value: V, args: A) => readonly string[];
   /** A bounded cache in front of the store, such as `lruCache({ max })`. Default: none. */

@@ -22,7 +22,7 @@ export interface FileSource extends Source {
 
 export const isFile = (source: Source): source is FileSource => source.kind === 'file';
 
-export function addFile(node: Node, path: string, state: Promise<FileState>): void {
+export function addFile(node: Node, path: string, state: Promise<FileState | undefined>): void {
   const source: FileSource = {
     kind: 'file',
     firstReader: undefined,

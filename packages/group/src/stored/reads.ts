@@ -4,10 +4,11 @@ import { twinsOf, type TagScope } from '../scope';
 import { isTag } from '../tags';
 import { clocks } from './clocks';
 import { isFile, type FileSource } from './files';
+import { referableIn, type Referable } from './references';
 
 export type FileRead = Pick<FileSource, 'path' | 'state'>;
 
-/** A read of a tag or a file, by the recorded run or by a result that it has used. */
+/** A read of a tag, a file or a stored result, by the recorded run or by a result that it has used. */
 export class Read<T> {
   readonly #link: Link;
   /** The start of the run that made the read. */
@@ -44,12 +45,14 @@ export class Read<T> {
 }
 
 /**
- * All that a run has read, through any number of calls. Each call is noted when it is complete: by the end of a long
- * run, the results in memory that it read may have expired and forgotten their sources.
+ * All that a run has read, through any number of calls, up to the stored results that it can refer to. Each call is
+ * noted when it is complete: by the end of a long run, the results in memory that it read may have expired and forgotten
+ * their sources.
  */
-export class Reads {
+export class Reads<R extends Referable> {
   readonly #tags = new Map<Link, Read<string>>();
   readonly #files = new Map<Link, Read<FileRead>>();
+  readonly #calls = new Map<string, Read<R>>();
   #hasOutdatedResult = false;
   #obstacle: string | undefined;
   /** By node, the run of it that was noted. */
@@ -57,7 +60,10 @@ export class Reads {
   /** Each as a wall time. */
   readonly #deadlines = new Map<Deadline, number>();
 
-  constructor(private readonly scope: TagScope) {}
+  constructor(
+    private readonly scope: TagScope,
+    private readonly realm: object,
+  ) {}
 
   /** For the `Recorder` alone. */
   add(first: Link): void {
@@ -74,9 +80,12 @@ export class Reads {
       else if (this.#results.get(source) !== source.startedAt && !pending.has(source)) {
         if (source.activity === 'idle') this.#results.set(source, source.startedAt);
         else pending.add(source);
-        this.#hasOutdatedResult ||= source.state === DIRTY || source.links.some(({ isChanged }) => isChanged);
+        this.#hasOutdatedResult ||= isOutdated(source);
         this.#noteDeadlines(source);
-        for (const inner of source.links) stack.push(inner);
+        const call = referableIn(source, this.realm) as R | undefined;
+        // The last goes first, so that the calls are noted in the order of reading.
+        if (!call) for (let i = source.links.length - 1; i >= 0; i--) stack.push(source.links[i]!);
+        else if (!this.#calls.has(call.id)) this.#calls.set(call.id, new Read(read, call));
       }
     }
   }
@@ -87,6 +96,11 @@ export class Reads {
 
   get files(): Read<FileRead>[] {
     return Array.from(this.#files.values());
+  }
+
+  /** The stored results. Each comes after those that had to end before it could be asked for. */
+  get calls(): Read<R>[] {
+    return Array.from(this.#calls.values());
   }
 
   /** Whether a result was out of date already when it was read. */
@@ -103,9 +117,9 @@ export class Reads {
     return Array.from(new Set(this.tags.map(({ of }) => of)));
   }
 
-  /** Each tag and file counts once. */
+  /** Each tag, file and stored result counts once. */
   get size(): number {
-    return this.tagNames.length + new Set(this.files.map(({ of }) => of.path)).size;
+    return this.tagNames.length + new Set(this.files.map(({ of }) => of.path)).size + this.#calls.size;
   }
 
   /** Outdates each result that was used and whose start `isSuspect`. Tells whether there was one. */
@@ -136,8 +150,12 @@ export class Reads {
   }
 }
 
+const isOutdated = ({ state, links }: Node) =>
+  state === DIRTY || (state !== CLEAN && links.some(({ isChanged }) => isChanged));
+
 /** Whether this process knows of a change to something that a node has read. */
 export function hasChanged(root: Node): boolean {
+  if (root.state === CLEAN) return false;
   const suspects = new Set([root]);
   for (const node of suspects) {
     if (node.state === DIRTY) return true;
@@ -147,4 +165,18 @@ export function hasChanged(root: Node): boolean {
     }
   }
   return false;
+}
+
+/** The tags of all that a node has read, directly or not. None if that takes over `most` reads to find. */
+export function tagsBelow(root: Node, most: number): string[] | undefined {
+  const nodes = new Set([root]);
+  const names = new Set<string>();
+  for (const { links } of nodes) {
+    if ((most -= links.length) < 0) return;
+    for (const { source } of links) {
+      if (isTag(source)) names.add(source.name);
+      else if (isNode(source)) nodes.add(source);
+    }
+  }
+  return Array.from(names);
 }

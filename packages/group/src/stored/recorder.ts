@@ -3,8 +3,9 @@ import { createNode, DIRTY, expireAt, isNode, type Node, type Origin } from '../
 import { begin, end, readResult, restart, runIn, suspend } from '../running';
 import type { TagScope } from '../scope';
 import { clocks } from './clocks';
-import { addFile, type FileState } from './files';
-import { hasChanged, Read, Reads } from './reads';
+import { addFile } from './files';
+import { hasChanged, Read, Reads, tagsBelow, type FileRead } from './reads';
+import { setReferable, type Referable } from './references';
 
 /** What the graph knows of a persisted function. */
 export const originFor = (name: string, { tags }: TagScope): Origin => ({
@@ -14,18 +15,18 @@ export const originFor = (name: string, { tags }: TagScope): Origin => ({
 });
 
 /** A persisted run's place in the graph. The persistent layer reaches nodes and frames only through this. */
-export class Recorder {
+export class Recorder<R extends Referable = Referable> {
+  readonly frame: Frame;
   readonly #scope: TagScope;
   readonly #node: Node;
-  readonly #frame: Frame;
-  #reads: Reads | undefined;
+  #reads: Reads<R> | undefined;
 
   /** Throws for a cycle. */
   constructor(origin: Origin, scope: TagScope, caller: Frame | undefined, key: string) {
     this.#scope = scope;
     this.#node = createNode(origin);
-    this.#frame = begin(this.#node, caller, undefined, [key]);
-    suspend(this.#frame);
+    this.frame = begin(this.#node, caller, undefined, [key]);
+    suspend(this.frame);
   }
 
   /** When it began, or was last restarted. It can be compared with `momentNow`. */
@@ -48,6 +49,11 @@ export class Recorder {
     return !!this.#node.onRead;
   }
 
+  /** Whether any run depends on the result. */
+  get isRead(): boolean {
+    return !!this.#node.firstReader;
+  }
+
   /** Makes a caller depend on the result. Throws for a cycle. */
   readBy(caller: Frame | undefined): void {
     if (caller?.key) readResult(this.#node, caller.node);
@@ -65,21 +71,26 @@ export class Recorder {
   }
 
   /** Begins to collect what the run reads, through any number of calls. */
-  record(): void {
-    const reads = (this.#reads = new Reads(this.#scope));
+  record(realm: object): void {
+    const reads = (this.#reads = new Reads<R>(this.#scope, realm));
     this.#node.onRead = (link) => reads.add(link);
   }
 
   /** What was read since `record`. A call that is still pending, as for a stream, counts with what it has read so far. */
-  readsSoFar(): Reads | undefined {
+  readsSoFar(): Reads<R> | undefined {
     const reads = this.#reads;
     for (const link of this.#node.links) if (isNode(link.source) && link.source.activity !== 'idle') reads?.add(link);
     return reads;
   }
 
+  /** The tags of all that it has read, through any number of calls. None if that takes over `most` reads to find. */
+  tagNames(most: number): string[] | undefined {
+    return tagsBelow(this.#node, most);
+  }
+
   /** Calls `work` as a part of the run, with all that it goes on to await. */
   run<T>(work: () => T): T {
-    return runIn(this.#frame, work);
+    return runIn(this.frame, work);
   }
 
   /** Gives the read, unless the run has just made it before. */
@@ -88,8 +99,8 @@ export class Recorder {
     return link && new Read(link, name);
   }
 
-  addFile(path: string, state: FileState): void {
-    addFile(this.#node, path, Promise.resolve(state));
+  addFile({ path, state }: FileRead): void {
+    addFile(this.#node, path, state);
   }
 
   /** The wall time at which the result expires, and with it all that have read it. */
@@ -102,11 +113,16 @@ export class Recorder {
     expireAt(this.#node, clocks().recheck, time);
   }
 
+  /** Before `end`: lets the entries of its readers refer to the result. */
+  setReferable(referable: R): void {
+    setReferable(this.#node, referable);
+  }
+
   /** Only the first call counts. */
   end(recheckAt: number): void {
     if (this.#node.activity === 'idle') return;
     this.#node.onRead = undefined;
     this.recheckAt(recheckAt);
-    end(this.#frame);
+    end(this.frame);
   }
 }

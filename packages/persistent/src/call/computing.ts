@@ -1,13 +1,17 @@
 // A miss: take the key's lock, call the function, and store the result.
+import { isObject } from '@memokit/core';
 import { concat } from '../entry/bytes';
 import type { Payload } from '../entry/codec';
-import { endOf, isHint, type Age } from '../entry/entry-format';
+import { endOf, isHint, type Age, type StoredArguments } from '../entry/entry-format';
+import { encodeArguments } from '../entry/kept-arguments';
 import type { Found } from '../entry/reading';
 import { failure } from '../faults/errors';
 import { sourceOf } from '../streams/results';
 import { asValue, firstAndLater, type Answer, type Share } from './answer';
 import type { Environment } from './environment';
 import { callFunction } from './function-call';
+import { argumentsOf } from './located-call';
+import { knownOf } from './known';
 import type { PersistedRun } from './persisted-run';
 import { readEntry, serve } from './serving';
 import { answerWithStream } from './streaming';
@@ -91,19 +95,31 @@ async function produce(env: Environment, run: PersistedRun, isRepeat = false): P
   if (trace) await trace.prepare();
   // A repeat must not reset an invalidated run: it may have lost its lock, and must not store.
   if (!isRepeat) run.beginComputing();
+  // Before the function runs, as it may change them.
+  const args = keptArgumentsOf(env, run);
   const value = await run.call((startTimer) => callFunction(env, located, startTimer));
-  const age = ageOf(env, run, value);
+  const age = ageOf(env, run, value, args);
   const source = sourceOf(value, env.settings.host.streams);
   if (source) return answerWithStream(env, run, source, age);
   const sealed = trace && age ? await trace.seal(age) : age;
   return trace?.isWorthRepeating && !isRepeat ? produce(env, run, true) : answerWithValue(env, run, value, sealed);
 }
 
+function keptArgumentsOf({ settings }: Environment, { located }: PersistedRun): StoredArguments | undefined {
+  if (!settings.keepArgs || located.args.length === 0) return;
+  return encodeArguments(settings.host.bytes, argumentsOf(settings, located));
+}
+
 /** None for a result that is not to be kept. */
-function ageOf({ settings }: Environment, { located, trace }: PersistedRun, value: unknown): Age | undefined {
+function ageOf(
+  { settings }: Environment,
+  { located, trace }: PersistedRun,
+  value: unknown,
+  args: StoredArguments | undefined,
+): Age | undefined {
   try {
     const life = settings.freshness.lifeOf(value, located.args);
-    const age = life === undefined ? undefined : { createdAt: Date.now(), life };
+    const age = life === undefined ? undefined : { createdAt: Date.now(), life, arguments: args };
     trace?.noteResult(value, age);
     return age;
   } catch (error) {
@@ -126,16 +142,20 @@ async function answerWithValue(
   } catch (error) {
     if (age) run.attempts.report(error);
   }
-  if (!age || !payload) await storing.dropOlder(run);
-  else await (isHint(age) ? storing.storeHint(run, age) : storing.storeValue(run, payload, age));
+  const kept = age && payload && !isHint(age) ? { age, payload } : undefined;
+  if (kept && (await storing.storeValue(run, kept.payload, kept.age))) run.trace?.noteStored?.(kept);
+  else if (!kept) await (age && payload ? storing.storeHint(run, age) : storing.dropOlder(run));
   runs.outdateReads(run);
   runs.supersedeEarlier(run);
-  const known = age && { value, freshUntil: endOf(age), knownAt: age.createdAt, dependencies: age.dependencies };
-  memory?.remember(run, known && payload && !isHint(known) ? known : undefined);
+  memory?.remember(
+    run,
+    kept && knownOf(value, { ...kept.age, freshUntil: endOf(kept.age), knownAt: kept.age.createdAt }),
+  );
 
   // Bytes are the value's own, which its first caller may change before the others have theirs.
   if (payload && ArrayBuffer.isView(value)) payload = { ...payload, bytes: concat(host.bytes, [payload.bytes]) };
   // What cannot be restored cannot be copied either, and may be something that can be used only once.
-  const later = (): Share => (payload ? asValue(encoding.decode(payload)) : { kind: 'own call' });
+  const later = (): Share =>
+    payload ? asValue(isObject(value) ? encoding.decode(payload) : value) : { kind: 'own call' };
   return { origin: 'function', take: firstAndLater(() => asValue(value), later) };
 }

@@ -1,22 +1,14 @@
 import type { TagHistory } from '@memokit/async';
 import { openCache, storeEntry, type HeldEntry, type OpenCache, type Recipe } from '@memokit/core';
-import type { Dependencies } from '../entry/entry-format';
+import type { Known } from './known';
 import type { LocatedCall } from './located-call';
 import type { PersistedRun } from './persisted-run';
 
 interface TimedEntry extends HeldEntry {
   readonly until: number;
-  readonly tags: readonly string[] | undefined;
+  readonly tags: Known['tags'];
   /** None of its tags was invalidated by this process up to this moment. */
   checkedAt: number;
-}
-
-/** A value that may be remembered. `knownAt` is the last time at which it was surely the store's. */
-export interface Known {
-  readonly value: unknown;
-  readonly freshUntil: number;
-  readonly knownAt: number;
-  readonly dependencies?: Dependencies | undefined;
 }
 
 /** Keeps fresh values for a short while, since no word comes when another process invalidates them. */
@@ -41,10 +33,11 @@ export class MemoryTier {
   }
 
   /** Takes a run's value in place of any older one. The cache's callbacks must not fail the call. */
-  remember(run: PersistedRun, known: Known | undefined): void {
+  remember(run: PersistedRun, given: Known | undefined): void {
+    const known = given && (run.trace?.complete?.(given) ?? given);
     const { digest, args } = run.located;
     const until = known && !run.isInvalidated ? Math.min(known.freshUntil, known.knownAt + this.#maxAge) : 0;
-    const tags = known?.dependencies?.tags.map(([name]) => name);
+    const tags = known?.tags;
     const entry: TimedEntry = { value: known?.value, args, until, tags, checkedAt: run.trace?.calledAt ?? 0 };
     try {
       if (until > Date.now()) storeEntry(this.#cache, [digest], entry);
@@ -62,7 +55,7 @@ export class MemoryTier {
   #isCurrent(entry: TimedEntry): boolean {
     const { tags, checkedAt } = entry;
     if (!tags || checkedAt >= this.#recent.latest) return true;
-    if (tags.some((tag) => this.#recent.hasSince(tag, checkedAt))) return false;
+    if (tags === 'any' || tags.some((tag) => this.#recent.hasSince(tag, checkedAt))) return false;
     entry.checkedAt = this.#recent.latest;
     return true;
   }

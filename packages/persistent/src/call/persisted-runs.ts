@@ -27,8 +27,9 @@ export class PersistedRuns {
   }
 
   /** The run of a call that was made in this same moment. */
-  gathering(location: Location): PersistedRun | undefined {
-    return this.#of(location).findLast((run) => run.isGathering && run.purpose === 'call');
+  gathering(located: LocatedCall): PersistedRun | undefined {
+    const run = this.#of(located).findLast((run) => run.isGathering && run.purpose === 'call');
+    return run?.trace?.mayGather?.(located.caller) === false ? undefined : run;
   }
 
   /** The runs that are on their way to a new result, oldest first. */

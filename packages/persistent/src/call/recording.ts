@@ -114,7 +114,7 @@ export class Recording implements ChunkSource {
     await this.run.end();
   }
 
-  #commit(): Promise<void> {
+  #commit(): Promise<unknown> {
     this.#append(END);
     this.#state = 'committing';
     const upload = this.#upload;

@@ -2,19 +2,17 @@
 import type { Found } from '../entry/reading';
 import { storedAnswer, type Answer } from './answer';
 import type { Environment } from './environment';
+import { knownOf } from './known';
 import type { PersistedRun } from './persisted-run';
 
 /** The run's entry, whatever its age. None if it is missing or damaged, a dependency has changed, or the store fails. */
 export function readEntry({ reading }: Environment, run: PersistedRun): Promise<Found | undefined> {
-  const { trace } = run;
-  trace?.restart?.();
-  const read = run.attempts.make('read', () => reading.read(run.located));
-  if (!trace) return read;
-  return read.then(async (found) => (found && (await trace.accept(found)) ? found : void found?.source?.cancel()));
+  const read = () => run.attempts.make('read', () => reading.read(run.located));
+  return run.trace ? run.trace.read(read) : read();
 }
 
 export function serve({ settings, memory }: Environment, run: PersistedRun, found: Found): Answer {
-  if (!found.source) memory?.remember(run, found);
+  if (!found.source) memory?.remember(run, knownOf(found.value, found));
   return storedAnswer(found, settings.host.streams);
 }
 

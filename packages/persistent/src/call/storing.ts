@@ -15,16 +15,16 @@ export type Write = () => Promise<boolean>;
 export class Storing {
   constructor(private readonly settings: Settings) {}
 
-  storeValue(run: PersistedRun, payload: Payload, age: Age): Promise<void> {
+  storeValue(run: PersistedRun, payload: Payload, age: Age): Promise<boolean> {
     const frame = createFramer(this.settings.host.bytes, { ...age, shape: 'value', digest: run.located.digest });
     return this.storeWhole(run, frame(payload), age);
   }
 
-  storeHint(run: PersistedRun, age: Age): Promise<void> {
+  storeHint(run: PersistedRun, age: Age): Promise<boolean> {
     return this.storeValue(run, jsonPayload(this.settings.host.bytes, null), age);
   }
 
-  storeWhole(run: PersistedRun, bytes: Uint8Array, age: Age): Promise<void> {
+  storeWhole(run: PersistedRun, bytes: Uint8Array, age: Age): Promise<boolean> {
     return this.commit(run, bytes.length, () => this.send(run, bytes, age));
   }
 
@@ -38,13 +38,17 @@ export class Storing {
     });
   }
 
-  /** Makes an entry visible, unless it is invalidated before. If that happens meanwhile, it is taken back. */
-  async commit(run: PersistedRun, bytes: number, write: Write): Promise<void> {
+  /**
+   * Makes an entry visible, unless it is invalidated before. If that happens meanwhile, it is taken back. Tells
+   * whether the entry is stored.
+   */
+  async commit(run: PersistedRun, bytes: number, write: Write): Promise<boolean> {
     const isGuarded = this.#guardingTerm(run) !== undefined;
     const isStored =
       (isGuarded || (await this.#mayWriteUnguarded(run))) &&
       (await run.store(() => this.#land(run, bytes, write, isGuarded)));
     if (!isStored) await this.dropOlder(run);
+    return !!isStored && !run.isInvalidated;
   }
 
   /** For a result that is not stored. */

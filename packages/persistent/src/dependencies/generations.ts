@@ -2,7 +2,7 @@ import { TagHistory } from '@memokit/async';
 import { shared } from '@memokit/core';
 import { momentNow, WHOLE_GROUP, type TagStore } from '@memokit/group';
 import { randomId } from '../entry/bytes';
-import { isVouchedFor, type StoredTag } from '../entry/entry-format';
+import type { StoredTag } from '../entry/entry-format';
 import type { Host } from '../host';
 import type { Store } from '../stores/store';
 import { Guards } from './guards';
@@ -43,6 +43,8 @@ export class Generations implements TagStore {
   readonly records: Records;
   /** The invalidations by this process, each as it begins and again as it ends. */
   readonly recent: TagHistory;
+  /** The invalidations that did not reach the store. The runs of this process still heed them. */
+  readonly #failed = new TagHistory();
   readonly #maker: RecordMaker;
   readonly #guards: Guards;
   #id: string | undefined;
@@ -67,11 +69,17 @@ export class Generations implements TagStore {
     if (this.functionNames.size < MOST_NAMES) this.functionNames.add(name);
   }
 
-  /** Whether each of an entry's tags still has the generation that it was stored with. */
-  async areCurrent(tags: readonly StoredTag[]): Promise<boolean> {
-    if (!isVouchedFor(tags) || tags.some(([name]) => this.#unconfirmed.has(name))) return false;
-    const generations = await this.records.read(tags.map(([name]) => name));
-    return tags.every(([, generation], i) => generation === generations[i]);
+  /** The generation of each tag. One that is being invalidated has none. */
+  async read(tags: readonly string[]): Promise<(string | undefined)[]> {
+    const isBeingInvalidated = tags.map((tag) => this.#unconfirmed.has(tag));
+    return (await this.records.read(tags)).map((generation, i) => (isBeingInvalidated[i] ? undefined : generation));
+  }
+
+  /** The names of those among an entry's tags that no longer have the generation that it was stored with. */
+  async findOutdated(tags: readonly StoredTag[]): Promise<string[]> {
+    const names = tags.map(([name]) => name);
+    const generations = await this.read(names);
+    return names.filter((_, i) => tags[i]![1] !== generations[i]);
   }
 
   /** Before a run, which starts once this has resolved. `life` is the longest that its entry can be of use. */
@@ -89,7 +97,7 @@ export class Generations implements TagStore {
     return reads.map(({ name, startedAt, before }) => {
       const now = current.get(name);
       const isSame = before ? before === now : this.#guards.wasQuietSince(name, startedAt);
-      return now && isSame ? now : null;
+      return now && isSame && !this.#failed.hasSince(name, startedAt) ? now : null;
     });
   }
 
@@ -106,6 +114,7 @@ export class Generations implements TagStore {
     try {
       await done;
     } catch (error) {
+      this.#failed.record(tag, momentNow());
       if (!this.#isReplaced(storesByTwin)) throw error;
     } finally {
       if (ofTag.delete(done) && ofTag.size === 0) this.#unconfirmed.delete(tag);

@@ -7,13 +7,16 @@ import type { Settings } from '../settings';
 import type { KnownTags } from './generations';
 import { excessIn } from './limits';
 import { tagsOfResult, usefulLifeOf } from './result-tags';
-import type { Trace, Tracking } from './trace';
+import type { ReadEntry, Trace, Tracking } from './trace';
 
 /** For a function that has `tags`, and is in no group. */
 export const trackTags = (settings: Settings): Tracking => ({
   beginTrace: (located, attempts) => new TagTrace(settings, located, attempts),
-  isCurrent: ({ tags }) => settings.generations.areCurrent(tags),
+  isCurrent: ({ tags }) => areCurrent(settings, tags),
 });
+
+const areCurrent = async ({ generations }: Settings, tags: readonly StoredTag[]) =>
+  isVouchedFor(tags) && (await generations.findOutdated(tags)).length === 0;
 
 class TagTrace implements Trace {
   readonly calledAt = momentNow();
@@ -31,10 +34,13 @@ class TagTrace implements Trace {
     private readonly attempts: Attempts,
   ) {}
 
-  async accept({ dependencies }: Found): Promise<boolean> {
-    const { tags } = dependencies!;
+  async read(readEntry: ReadEntry): Promise<Found | undefined> {
+    const found = await readEntry();
+    if (!found) return;
+    const { tags } = found.dependencies!;
     this.#tags = tags.map(([name]) => name);
-    return !!(await this.attempts.makeSeveral('read', () => this.settings.generations.areCurrent(tags)));
+    const isCurrent = await this.attempts.makeSeveral('read', () => areCurrent(this.settings, tags));
+    return isCurrent ? found : void found.source?.cancel();
   }
 
   async prepare(): Promise<void> {
@@ -54,7 +60,7 @@ class TagTrace implements Trace {
   }
 
   async seal(age: Age): Promise<Age | undefined> {
-    const excess = excessIn(this.#tags.length, this.settings.names[2]);
+    const excess = excessIn(this.settings.names[2], this.#tags.length);
     if (excess) return void this.attempts.report(excess);
     const tags = await this.#audit(this.attempts, age.life);
     return tags && { ...age, dependencies: { follows: 'tags', tags, files: [] } };
@@ -74,11 +80,7 @@ class TagTrace implements Trace {
     const vouch = () => generations.vouchFor(reads, usefulLifeOf(this.settings, life));
     const found = await attempts.makeSeveral('write', vouch);
     if (!found) return;
-    // This process also knows of its own invalidations that did not reach the store.
-    const tags = reads.map(({ name }, i): StoredTag => [
-      name,
-      generations.recent.hasSince(name, startedAt) ? null : found[i]!,
-    ]);
+    const tags = reads.map(({ name }, i): StoredTag => [name, found[i]!]);
     if (isVouchedFor(tags)) this.#rightUntil = Math.max(this.#rightUntil, askedAt);
     return tags;
   }

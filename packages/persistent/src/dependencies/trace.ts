@@ -1,10 +1,24 @@
 // What the way of a call needs to know of dependencies. `TagTrace` fulfils this for a function that has only `tags`,
 // and `members/` for a function in a group.
+import type { Callable } from '@memokit/core';
 import type { Frame } from '@memokit/group';
 import type { LocatedCall } from '../call/located-call';
+import type { Known } from '../call/known';
 import type { Age, Dependencies } from '../entry/entry-format';
-import type { Found } from '../entry/reading';
+import type { Found, Reading, StoredValue } from '../entry/reading';
 import type { Attempts } from '../faults/attempts';
+import type { Settings } from '../settings';
+
+/** A persisted function, as its group needs it. */
+export interface PersistedMember {
+  readonly fn: Callable;
+  readonly settings: Settings;
+  readonly reading: Reading;
+  call(located: LocatedCall): Promise<unknown>;
+}
+
+/** Reads a run's entry from the store, without a look at what it depends on. It does not reject. */
+export type ReadEntry = () => Promise<Found | undefined>;
 
 /** What a function with tags or a group needs for all of its runs. */
 export interface Tracking {
@@ -25,8 +39,8 @@ export interface Tracking {
 export interface Trace {
   /** The moment of its call. */
   readonly calledAt: number;
-  /** Whether a stored entry is still right. If it is, the result depends on all that the entry does. */
-  accept(found: Found): Promise<boolean>;
+  /** Gives the stored entry if it is still right. The result then depends on all that the entry does. */
+  read(readEntry: ReadEntry): Promise<Found | undefined>;
   /** Called before the function is. */
   prepare(): Promise<void>;
   /** Calls `work` as a part of the computation. */
@@ -42,8 +56,12 @@ export interface Trace {
 
   /** Makes a caller depend on the result. Throws for a cycle. */
   readBy?(caller: Frame | undefined): void;
-  /** Before each try for a result: it depends on nothing that an earlier try has read. */
-  restart?(): void;
+  /** Whether another call of the same moment may share the run. `caller` is the member that makes that call. */
+  mayGather?(caller: Frame | undefined): boolean;
+  /** The computed value is in the store, where the entries of its readers can refer to it. */
+  noteStored?(stored: StoredValue): void;
+  /** For the `memory` tier: adds what the result's entry only refers to. */
+  complete?(known: Known): Known;
   /** Takes another run's result for its own. Throws for a cycle. */
   join?(other: this): void;
   expireAt?(time: number): void;

@@ -1,6 +1,7 @@
-// Formats 1 and 2, as docs/entry-format.md gives them. Whatever changes here needs a new version, beside these.
+// Formats 1 to 3, as docs/entry-format.md gives them. Whatever changes here needs a new version, beside these.
 import { concat, type Bytes } from './bytes';
 import { jsonPayload, type Payload } from './codec';
+import type { Names } from './location';
 
 export const MAGIC = 'MKIT';
 export const HEADER_BYTES = 54;
@@ -46,6 +47,26 @@ export interface StoredFile {
 
 export type StoredTag = [name: string, generation: string | null];
 
+/** A call to another persisted function, which has an entry of its own. */
+export interface StoredCall {
+  /** Its place in `functions`. */
+  readonly function: number;
+  /** The last segment of its key. */
+  readonly key: string;
+  readonly digest: string;
+  /** The hash of the value that it gave. */
+  readonly value: string;
+  /** If the call can be made again without its reader: whether it has no arguments, or its entry keeps them. */
+  readonly arguments?: 'none' | 'kept' | undefined;
+  /** Places in `tags`. While all these are current, so is the value, and the call's entry need not be read. */
+  readonly tags?: number[] | undefined;
+  /** A folder that its arguments name. In another checkout, the reader would have made another call. */
+  readonly place?: string | undefined;
+}
+
+/** A call's arguments: the type of a payload, and its text. */
+export type StoredArguments = [type: number, text: string];
+
 /** What a result was computed from. */
 export interface Dependencies {
   /** What its function kept track of. A function that keeps track of anything else cannot trust the entry. */
@@ -55,6 +76,18 @@ export interface Dependencies {
   readonly files: StoredFile[];
   /** When the first of the results that it read expires. */
   readonly expiresAt?: number;
+  readonly references?: References;
+}
+
+/** The persisted calls that a result was computed from. */
+export interface References {
+  readonly functions: Names[];
+  /** In the order of reading. */
+  readonly calls: StoredCall[];
+  /** So many of the first `tags` are the result's own. The others are there for the calls. */
+  readonly ownTags: number;
+  /** The length of the longest chain of references that begins here. */
+  readonly depth: number;
 }
 
 export const isVouchedFor = (tags: readonly StoredTag[]): boolean =>
@@ -64,10 +97,11 @@ export const isVouchedFor = (tags: readonly StoredTag[]): boolean =>
 export const isHint = ({ dependencies }: Pick<Age, 'dependencies'>): boolean =>
   !!dependencies && !isVouchedFor(dependencies.tags);
 
-/** What format 2 tells in a frame of its own, before the result. */
+/** What formats 2 and 3 tell in a frame of its own, before the result. */
 export interface Details {
   readonly response?: ResponseHead | undefined;
   readonly dependencies?: Dependencies | undefined;
+  readonly arguments?: StoredArguments | undefined;
 }
 
 /** When a result came to be, and how long it is fresh. */
@@ -77,6 +111,7 @@ export interface Age {
   /** The `maxAge` that it was stored with. */
   readonly life: number;
   readonly dependencies?: Dependencies | undefined;
+  readonly arguments?: StoredArguments | undefined;
 }
 
 /** When a result stops being fresh. */
@@ -88,9 +123,11 @@ export interface Header extends Age, Details {
   readonly digest: string;
 }
 
-/** Whatever format 1 can hold is written in it, so that an earlier release can read it. */
-const versionFor = ({ shape, dependencies }: Header) =>
-  dependencies || SHAPES.indexOf(shape) >= SHAPES.indexOf('iterable') ? 2 : 1;
+/** An entry is written in the earliest format that can hold it, so that an earlier release can read it. */
+function versionFor({ shape, dependencies, arguments: args }: Header): number {
+  if (args || dependencies?.references || dependencies?.files.length) return 3;
+  return dependencies || SHAPES.indexOf(shape) >= SHAPES.indexOf('iterable') ? 2 : 1;
+}
 
 /** Where the fields of the header begin, after the magic letters. */
 const AT = { version: 4, shape: 5, createdAt: 6, life: 14, digest: 22 };
@@ -126,13 +163,13 @@ export function readHeader(bytes: Bytes, head: Uint8Array): (Header & { hasDetai
   const version = head[AT.version];
   const shape = SHAPES[head[AT.shape]!];
   const magic = String.fromCharCode(head[0]!, head[1]!, head[2]!, head[3]!);
-  if (magic !== MAGIC || (version !== 1 && version !== 2) || !shape) return;
+  if (magic !== MAGIC || (version !== 1 && version !== 2 && version !== 3) || !shape) return;
   return {
     shape,
     createdAt: float64At(head, AT.createdAt),
     life: float64At(head, AT.life),
     digest: bytes.toText(head, 'hex', AT.digest, HEADER_BYTES),
-    hasDetails: version === 2,
+    hasDetails: version > 1,
   };
 }
 
@@ -166,7 +203,11 @@ export function createFramer(bytes: Bytes, header: Header): (payload: Payload) =
 
   return (payload) => {
     if (before.length !== HEADER_BYTES || versionFor(header) === 1) return frame(payload);
-    const details: Details = { response: header.response, dependencies: header.dependencies };
+    const details: Details = {
+      response: header.response,
+      dependencies: header.dependencies,
+      arguments: header.arguments,
+    };
     return concat(bytes, [frame(jsonPayload(bytes, details)), frame(payload)]);
   };
 }

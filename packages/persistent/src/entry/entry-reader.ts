@@ -41,7 +41,7 @@ export class EntryReader {
     try {
       const start = await reader.peek(HEADER_BYTES);
       const header = start && readHeader(bytes, start);
-      if (!header) throw damaged('it has no header of format 1 or 2');
+      if (!header) throw damaged('it has no header of format 1, 2 or 3');
       if (digest && header.digest !== digest) throw damaged('it belongs to another key');
       entry.header = header;
       if (header.hasDetails) entry.header = { ...(await entry.#readDetails()), ...header };

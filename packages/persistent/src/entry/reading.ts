@@ -1,3 +1,4 @@
+import { isObject } from '@memokit/core';
 import { ignore, isFailure, messageOf } from '../faults/errors';
 import { within } from '../faults/within';
 import type { Settings } from '../settings';
@@ -14,6 +15,12 @@ import { readWholeValue } from './whole-value';
 /** An entry from further in the future than clocks differ was made before one was set back, and has no known age. */
 const MAX_SKEW = 60_000;
 
+/** A value as its entry holds it. */
+export interface StoredValue {
+  readonly age: Age;
+  readonly payload: Payload;
+}
+
 interface Terms {
   readonly freshUntil: number;
   /** When the store was asked for it. */
@@ -22,10 +29,12 @@ interface Terms {
   readonly dependencies?: Dependencies | undefined;
 }
 
-interface FoundValue extends Terms {
+export interface FoundValue extends Terms {
   readonly value: unknown;
   /** Gives an equal value that shares nothing with `value`. */
   decodeAgain(): unknown;
+  /** None for an entry of persistent-memoize. */
+  readonly stored?: StoredValue;
   readonly source?: undefined;
 }
 
@@ -82,6 +91,13 @@ export class Reading {
     return entry?.header;
   }
 
+  /** The entry of any function in this store, if it holds a value. The value is not decoded. */
+  async readStored({ key, digest }: Location): Promise<StoredValue | undefined> {
+    const entry = await this.#open(key, digest);
+    entry?.close();
+    return entry?.header.shape === 'value' ? { age: entry.header, payload: entry.ahead[0]! } : undefined;
+  }
+
   /** What whichever call's entry is under a key depends on. */
   async readDependencies(key: string): Promise<Dependencies | undefined> {
     const entry = await this.#open(key);
@@ -97,15 +113,22 @@ export class Reading {
     return until < Infinity && createdAt > Date.now() + MAX_SKEW ? -Infinity : until;
   }
 
-  async #open(key: string): Promise<EntryReader | undefined> {
+  async #open(key: string, digest?: string): Promise<EntryReader | undefined> {
     const body = await this.get(key);
-    return body && EntryReader.open(this.settings.host.bytes, body, this.settings.storeTimeout);
+    return body && EntryReader.open(this.settings.host.bytes, body, this.settings.storeTimeout, digest);
   }
 
   #valueOf(age: Age, payload: Payload, knownAt: number): FoundValue {
-    const decodeAgain = () => this.settings.encoding.decode(payload);
-    const value = unlessUndecodable(decodeAgain);
-    return { freshUntil: this.freshUntilOf(age), knownAt, dependencies: age.dependencies, value, decodeAgain };
+    const value = unlessUndecodable(() => this.settings.encoding.decode(payload));
+    const decodeAgain = () => (isObject(value) ? this.settings.encoding.decode(payload) : value);
+    return {
+      freshUntil: this.freshUntilOf(age),
+      knownAt,
+      dependencies: age.dependencies,
+      value,
+      decodeAgain,
+      stored: { age, payload },
+    };
   }
 
   #sourceOf(entry: EntryReader, key: string): ChunkSource {

@@ -1,14 +1,20 @@
 import { WHOLE_GROUP, type FileState, type Read, type Reads } from '@memokit/group';
-import type { Generations, KnownTags } from '../dependencies/generations';
+import type { Generations, KnownTags, TagRead } from '../dependencies/generations';
 import type { ProjectFiles } from './files';
 import type { Member } from './member';
+import type { Reference } from './reference';
 
 /** What the store and the disk say of a run's reads. */
 export interface Findings {
-  /** By tag: the generation under which the result is right, or `null` if an invalidation may have come in between. */
+  /**
+   * By tag: the generation under which the result is right, or `null` if an invalidation may have come in between. The
+   * run's own tags come first, and then those that are copied from its calls.
+   */
   readonly tags: Map<string, string | null>;
   /** None if a file has changed. */
   readonly files: Map<string, FileState> | undefined;
+  /** Whether the calls whose tags are not copied gave what is right for the auditor's caller. */
+  readonly areCallsCurrent: boolean;
   /** A result in memory, from before the run, may be out of date. It will be computed again. */
   readonly hasReadOldMemory: boolean;
 }
@@ -19,57 +25,95 @@ export interface Start {
   readonly known: KnownTags;
 }
 
+export interface AuditPlan {
+  readonly reads: Reads<Reference>;
+  readonly start: Start;
+  /** The longest that the entry can be of use. */
+  readonly life: number;
+  /** Whether a stored result is right for the caller on whose behalf the audit is made. */
+  isCurrent(reference: Reference): Promise<boolean>;
+}
+
+type Distrust = (read: Read<unknown>) => void;
+
 /**
  * Finds out whether anything has changed since it was read, and rejects if the store fails. On the way it gives each tag
  * a generation, notes that on the reads which are right under it, and outdates the older results that it cannot vouch for.
  */
-export async function audit(reads: Reads, start: Start, tracking: Member, life: number): Promise<Findings> {
-  const { generations } = tracking;
+export async function audit(plan: AuditPlan, { realm, files: projectFiles }: Member): Promise<Findings> {
+  const { reads, start } = plan;
+  const { generations } = realm;
   let hasReadOldMemory = false;
   function distrust(read: Read<unknown>): void {
     if (read.startedAt >= start.startedAt) return;
     hasReadOldMemory = true;
     read.outdate();
   }
-  const [tags, files] = await Promise.all([
-    auditTags(reads, start, generations, life, distrust),
-    auditFiles(reads, tracking.files, distrust),
+  const [tags, files, areCallsCurrent] = await Promise.all([
+    auditTags(plan, generations, distrust),
+    auditFiles(reads, projectFiles, distrust),
+    auditCalls(plan, distrust),
   ]);
   const mayBeCleared = (startedAt: number) => startedAt < start.startedAt && !generations.wasUnclearedSince(startedAt);
   if (reads.outdateResults(mayBeCleared)) {
     tags.set(WHOLE_GROUP, null);
     hasReadOldMemory = true;
   }
-  return { tags, files, hasReadOldMemory };
+  return { tags, files, areCallsCurrent, hasReadOldMemory };
 }
 
-type Distrust = (read: Read<unknown>) => void;
+/** A tag to vouch for, the read that brought it, and where to note its generation. */
+interface Claim extends TagRead {
+  readonly read: Read<unknown>;
+  confirm(generation: string): void;
+}
 
-async function auditTags(reads: Reads, start: Start, generations: Generations, life: number, distrust: Distrust) {
-  const all = reads.tags;
-  const tagReads = all.map((read) => {
+function claimsOf({ reads, start }: AuditPlan, { id }: Generations): Claim[] {
+  const knownToRun = (name: string, since: number) => (since >= start.startedAt ? start.known.get(name) : undefined);
+  const own = reads.tags.map((read): Claim => {
     const { of: name, startedAt } = read;
-    const knownToRun = startedAt >= start.startedAt ? start.known.get(name) : undefined;
-    return { name, startedAt, before: read.generationIn(generations.id) ?? knownToRun };
+    const before = read.generationIn(id) ?? knownToRun(name, startedAt);
+    return { name, startedAt, before, read, confirm: (generation) => read.confirm(id, generation) };
   });
-  const vouched = await generations.vouchFor(tagReads, life);
+  const copied = reads.calls.flatMap((read) => {
+    const { tags, rightUntil: startedAt } = read.of;
+    return Array.from(tags ?? [], ([name, generation]): Claim => {
+      const before = generation ?? knownToRun(name, startedAt);
+      return { name, startedAt, before, read, confirm: (generation) => tags!.set(name, generation) };
+    });
+  });
+  return own.concat(copied);
+}
 
+async function auditTags(plan: AuditPlan, generations: Generations, distrust: Distrust) {
+  const claims = claimsOf(plan, generations);
+  const vouched = await generations.vouchFor(claims, plan.life);
   const tags = new Map<string, string | null>();
-  for (const [i, read] of all.entries()) {
+  for (const [i, { name, read, confirm }] of claims.entries()) {
     const now = vouched[i];
     if (now && !read.isChanged) {
-      read.confirm(generations.id, now);
-      if (!tags.has(read.of)) tags.set(read.of, now);
+      confirm(now);
+      if (!tags.has(name)) tags.set(name, now);
     } else {
-      tags.set(read.of, null);
+      tags.set(name, null);
       distrust(read);
     }
   }
   return tags;
 }
 
+/** One by one, as a check may make a call again. */
+async function auditCalls({ reads, isCurrent }: AuditPlan, distrust: Distrust): Promise<boolean> {
+  for (const read of reads.calls) {
+    if (read.of.tags || (await isCurrent(read.of))) continue;
+    distrust(read);
+    return false;
+  }
+  return true;
+}
+
 async function auditFiles(
-  reads: Reads,
+  reads: Reads<Reference>,
   { stateOf }: ProjectFiles,
   distrust: Distrust,
 ): Promise<Map<string, FileState> | undefined> {

@@ -1,105 +1,109 @@
-import { momentNow, Recorder, WHOLE_GROUP, type Frame, type Reads } from '@memokit/group';
+import { momentNow, Recorder, WHOLE_GROUP, type Frame } from '@memokit/group';
 import type { LocatedCall } from '../call/located-call';
-import { excessIn } from '../dependencies/limits';
+import type { Known } from '../call/known';
 import { tagsOfResult, usefulLifeOf } from '../dependencies/result-tags';
-import type { Trace } from '../dependencies/trace';
-import { endOf, isVouchedFor, type Age } from '../entry/entry-format';
-import type { Found } from '../entry/reading';
+import type { ReadEntry, Trace } from '../dependencies/trace';
+import { endOf, type Age } from '../entry/entry-format';
+import type { Found, StoredValue } from '../entry/reading';
 import type { Attempts } from '../faults/attempts';
-import { failure } from '../faults/errors';
 import type { Settings } from '../settings';
-import { audit, type Findings, type Start } from './audit';
+import { Computation, type Auditor } from './computation';
+import { EntryCheck } from './entry-check';
 import type { Member } from './member';
+import { controlTag } from './realm';
+import { referenceTo, type StoredResult } from './referable';
+import type { Reference } from './reference';
+import { Survey } from './survey';
+import { Verifier } from './verifier';
 
-/** Why a result with these reads can never be stored. */
-function obstacleIn({ obstacle, size }: Reads, name: string): Error | undefined {
-  if (!obstacle) return excessIn(size, name);
-  return failure('UNSTORABLE', `A result of ${name} is not stored: it has read ${obstacle}`);
+/** The `memory` tier keeps this many tags of a result at most. */
+const MOST_REMEMBERED_TAGS = 1000;
+
+/** Where a run's result is from. */
+interface Source {
+  /** The result is right for every call before this moment. */
+  rightUntil: number;
+  /** The wall time at which the store last vouched for the result. */
+  vouchedAt?: number;
+  /** Once it is in the store. */
+  result?: StoredResult | undefined;
+  readonly computation?: Computation;
+  readonly joined?: MemberTrace;
 }
 
-const isSound = (findings: Findings | undefined) => !!findings?.files && isVouchedFor(Array.from(findings.tags));
-
 /** The trace of a function in a group. Its result depends on all that its run reads, through any number of calls. */
-export class MemberTrace implements Trace {
+export class MemberTrace implements Trace, Auditor {
   readonly calledAt: number;
-  private readonly settings: Settings;
-  readonly #recorder: Recorder;
   readonly #calledAtTime = Date.now();
-  /** The tags of the entry that it found. Most likely, they will be its own. */
+  readonly #settings: Settings;
+  readonly #recorder: Recorder<Reference>;
+  readonly #survey: Survey;
+  readonly #verifier: Verifier;
+  readonly #isNested: boolean;
+  #state: 'unread' | 'under way' | 'ended' = 'unread';
   #likelyTags: string[] = [];
-  /** From when the function is called, if the store could be asked before. */
-  #start: Start | undefined;
-  /** The result is right for every call before this moment. */
-  #rightUntil = 0;
-  #isWorthRepeating = false;
-  #vouchedAt: number | undefined;
-  #sealed: { size: number; expiresAt: number } | undefined;
+  #source: Source = { rightUntil: 0 };
+  #reference: Reference | undefined;
 
   /** Throws for a cycle. */
   constructor(
-    private readonly tracking: Member,
+    private readonly member: Member,
     private readonly located: LocatedCall,
-    private readonly attempts: Attempts,
+    readonly attempts: Attempts,
     caller: Frame | undefined,
   ) {
-    this.settings = tracking.settings;
-    this.#recorder = new Recorder(tracking.origin, tracking.scope, caller, located.digest);
+    const { realm, origin } = member;
+    const liveCaller = caller?.key && caller;
+    this.#settings = member.settings;
+    this.#recorder = new Recorder(origin, realm.scope, liveCaller, located.digest);
     this.calledAt = this.#recorder.startedAt;
-  }
-
-  get isWorthRepeating(): boolean {
-    return this.#isWorthRepeating;
+    this.#isNested = !!liveCaller;
+    this.#survey = liveCaller ? Survey.around(realm, liveCaller).hold() : Survey.enter(realm, this.#recorder.frame);
+    this.#verifier = new Verifier(member, this.#survey);
   }
 
   readBy(caller: Frame | undefined): void {
     this.#recorder.readBy(caller);
   }
 
-  restart(): void {
-    this.#start = this.#vouchedAt = undefined;
-    this.#rightUntil = 0;
-    this.#recorder.restart();
-    for (const tag of this.tracking.tagsOfEntry(this.located)) this.#recorder.addTag(tag);
+  mayGather(caller: Frame | undefined): boolean {
+    return this.#survey.isOpen || (!!caller && Survey.around(this.member.realm, caller) === this.#survey);
   }
 
-  async accept({ dependencies, freshUntil, knownAt }: Found): Promise<boolean> {
-    const { generations } = this.tracking;
-    this.#likelyTags = dependencies!.tags.map(([name]) => name);
-    const files = await this.attempts.makeSeveral('read', () => this.tracking.verify(dependencies!));
-    if (!files) return false;
-    for (const [name, generation] of dependencies!.tags)
-      this.#recorder.addTag(name)?.confirm(generations.id, generation!);
-    for (const [path, state] of files) this.#recorder.addFile(path, state);
-    this.expireAt(freshUntil);
-    this.#vouchedAt = knownAt;
-    return true;
+  async read(readEntry: ReadEntry): Promise<Found | undefined> {
+    // A later read is there to see what has been stored since, so it is never shared.
+    const isShared = this.#isNested && this.#state === 'unread';
+    this.#state = 'under way';
+    this.#restart();
+    const check = new EntryCheck(this.#settings, this.attempts, this.#verifier);
+    const asker = { recorder: this.#recorder, askedAt: this.#recorder.startedAt };
+    const { found, likelyTags, lookedAt, restsOnTags } = await (isShared
+      ? check.readShared(readEntry, asker, this.#survey, `entry ${this.located.digest}`)
+      : check.read(readEntry, asker));
+    if (likelyTags.length > 0) this.#likelyTags = likelyTags;
+    if (!found) return;
+    const stored = found.source ? undefined : found.stored;
+    const result = stored && { stored, restsOnTags: !!restsOnTags };
+    this.#source = { rightUntil: lookedAt, vouchedAt: isShared ? Date.now() : found.knownAt, result };
+    this.expireAt(found.freshUntil);
+    return found;
   }
 
   join(other: MemberTrace): void {
-    this.restart();
+    this.#restart();
+    this.#source = { rightUntil: 0, joined: other };
     this.#recorder.read(other.#recorder);
   }
 
-  get hasSeenChange(): boolean {
-    return this.#recorder.isRecording && this.#recorder.hasSeenChange;
-  }
-
-  async holdsFor(joiner: MemberTrace): Promise<boolean> {
-    if (this.#recorder.startedAt > joiner.calledAt) return true;
-    const hasExpired = (this.#readsSoFar()?.expiresAt() ?? Infinity) <= joiner.#calledAtTime;
-    if (hasExpired) return false;
-    if (this.#rightUntil > joiner.calledAt) return true;
-    return !this.#recorder.hasSeenChange && isSound(await this.#audit(joiner.attempts));
-  }
-
   async prepare(): Promise<void> {
+    const { realm } = this.member;
     const likely = Array.from(new Set([WHOLE_GROUP, ...this.#likelyTags]));
-    const prepare = () => this.tracking.generations.prepare(likely, usefulLifeOf(this.settings));
+    const prepare = () => realm.generations.prepare(likely, usefulLifeOf(this.#settings));
     const known = await this.attempts.makeSeveral('write', prepare);
-    this.restart();
-    this.#start = known && { known, startedAt: this.#recorder.startedAt };
-    this.#recorder.record();
+    this.#restart();
+    this.#recorder.record(realm);
     this.#recorder.addTag(WHOLE_GROUP);
+    this.#source = { rightUntil: 0, computation: new Computation(this.member, this.located, this.#recorder, known) };
   }
 
   run<T>(work: () => T): T {
@@ -108,38 +112,65 @@ export class MemberTrace implements Trace {
 
   noteResult(value: unknown, age: Age | undefined): void {
     this.expireAt(age ? endOf(age) : -Infinity);
-    this.#recorder.recheckAt(this.#recheckTimeAfter(Date.now()));
-    for (const name of tagsOfResult(this.settings, this.located, value, !!age)) this.#recorder.addTag(name);
+    this.#recorder.recheckAt(Date.now() + this.#settings.memoryMaxAge);
+    for (const name of tagsOfResult(this.#settings, this.located, value, !!age)) this.#recorder.addTag(name);
   }
 
   async seal(age: Age): Promise<Age | undefined> {
-    const { tracking, settings, located } = this;
-    this.#isWorthRepeating = false;
-    const reads = this.#readsSoFar();
-    const obstacle = reads && obstacleIn(reads, tracking.origin.name);
-    if (obstacle) this.attempts.report(obstacle);
-    if (!reads || obstacle || reads.hasOutdatedResult || this.#recorder.isInvalidated) return;
-    const expiresAt = reads.expiresAt();
-    if (Date.now() >= expiresAt + settings.freshness.grace) return;
+    const source = this.#source;
+    const askedAt = Date.now();
+    const dependencies = await source.computation!.seal(this, age.life);
+    if (!dependencies) return;
+    source.rightUntil = source.computation!.rightUntil;
+    source.vouchedAt = source.rightUntil > 0 ? askedAt : -Infinity;
+    this.#likelyTags = dependencies.tags.map(([name]) => name);
+    const sealed = { ...age, dependencies };
+    this.expireAt(endOf(sealed));
+    return sealed;
+  }
 
-    const [askedAt, moment] = [Date.now(), momentNow()];
-    const findings = await this.#audit(this.attempts, age.life);
-    this.#isWorthRepeating = !!findings?.hasReadOldMemory;
-    if (!findings?.files) return;
-    this.#vouchedAt = isSound(findings) ? askedAt : -Infinity;
-    if (isSound(findings) && !this.#recorder.hasSeenChange) this.#rightUntil = moment;
-    this.#sealed = { size: reads.size, expiresAt };
-    this.#likelyTags = Array.from(findings.tags.keys());
-    const files = Array.from(findings.files, ([path, state]) => tracking.files.toStored(path, state, located.keyText));
-    const until = expiresAt < Infinity && { expiresAt };
-    return { ...age, dependencies: { follows: settings.follows!, tags: Array.from(findings.tags), files, ...until } };
+  noteStored(stored: StoredValue): void {
+    const { files, references } = stored.age.dependencies!;
+    const restsOnTags = files.length === 0 && (references?.calls ?? []).every(({ tags }) => tags);
+    this.#source.result = { stored, restsOnTags };
+    this.#survey.forget(this.located.digest);
+  }
+
+  complete(known: Known): Known {
+    const { result, rightUntil } = this.#source;
+    if (result?.restsOnTags && rightUntil >= this.calledAt) return known;
+    const tags = this.#recorder.tagNames(MOST_REMEMBERED_TAGS) ?? 'any';
+    const isOlder = rightUntil < this.calledAt || !!result?.stored.age.dependencies!.references;
+    return { ...known, tags, knownAt: isOlder ? Math.min(known.knownAt, this.#survey.start.time) : known.knownAt };
+  }
+
+  get hasSeenChange(): boolean {
+    return this.#recorder.isRecording && this.#recorder.hasSeenChange;
+  }
+
+  get isWorthRepeating(): boolean {
+    return !!this.#source.computation?.isWorthRepeating;
   }
 
   get hasGrown(): boolean {
-    const reads = this.#readsSoFar()!;
-    const { size, expiresAt } = this.#sealed!;
-    const isStorable = !reads.hasOutdatedResult && !obstacleIn(reads, this.tracking.origin.name);
-    return !isStorable || reads.size > size || reads.expiresAt() < expiresAt;
+    return this.#source.computation!.hasGrown;
+  }
+
+  async holdsFor(joiner: MemberTrace): Promise<boolean> {
+    const { computation } = this.#source;
+    // Without a computation it has only read an entry, and the joiner takes no such answer.
+    return !computation || computation.holdsFor(joiner, joiner.#calledAtTime);
+  }
+
+  /** A call inside a member is owed nothing newer than the outermost call. */
+  get owedAt(): number {
+    return this.#isNested ? this.#survey.start.moment : this.calledAt;
+  }
+
+  async isCurrent({ call, rightUntil }: Reference): Promise<boolean> {
+    if (rightUntil >= this.owedAt) return true;
+    const { value } = await this.#verifier.outcomeOf(call, { recorder: this.#recorder, askedAt: momentNow() });
+    return value === call.value;
   }
 
   expireAt(time: number): void {
@@ -147,23 +178,25 @@ export class MemberTrace implements Trace {
   }
 
   end(): void {
-    this.#recorder.end(this.#recheckTimeAfter(this.#vouchedAt ?? Date.now()));
+    if (this.#state === 'ended') return;
+    this.#state = 'ended';
+    const { result, joined, rightUntil, vouchedAt = Date.now() } = this.#source;
+    if (this.#recorder.isRead) {
+      this.#reference = result
+        ? referenceTo(result, rightUntil, this.located, this.member)
+        : joined && joined.#reference;
+    }
+    if (this.#reference) this.#recorder.setReferable(this.#reference);
+    // What the store has never vouched for is due at once, even under a `memoryMaxAge` of `Infinity`.
+    this.#recorder.end(vouchedAt === -Infinity ? vouchedAt : vouchedAt + this.#settings.memoryMaxAge);
+    this.#survey.leave();
   }
 
-  /** What the store has never vouched for is due at once, even under a `memoryMaxAge` of `Infinity`. */
-  #recheckTimeAfter(time: number): number {
-    return time === -Infinity ? time : time + this.settings.memoryMaxAge;
-  }
-
-  /** None if the store could not be asked before the function was called, as nothing can then vouch for them. */
-  #readsSoFar(): Reads | undefined {
-    return this.#start && this.#recorder.readsSoFar();
-  }
-
-  async #audit(attempts: Attempts, life?: number): Promise<Findings | undefined> {
-    const start = this.#start;
-    const reads = this.#readsSoFar();
-    if (!start || !reads || reads.hasOutdatedResult) return;
-    return attempts.makeSeveral('write', () => audit(reads, start, this.tracking, usefulLifeOf(this.settings, life)));
+  /** Before each try for a result: it depends on nothing that an earlier try has read. */
+  #restart(): void {
+    this.#source = { rightUntil: 0 };
+    this.#recorder.restart();
+    this.#recorder.addTag(this.member.functionTag);
+    this.#recorder.addTag(controlTag(this.#settings.names, this.located.digest));
   }
 }

@@ -1,17 +1,17 @@
-import type { FileState, Origin, TagScope } from '@memokit/group';
-import type { LocatedCall } from '../call/located-call';
-import type { Generations } from '../dependencies/generations';
-import type { Dependencies } from '../entry/entry-format';
+import type { Origin } from '@memokit/group';
+import type { Reading } from '../entry/reading';
 import type { Settings } from '../settings';
 import type { ProjectFiles } from './files';
+import type { Realm } from './realm';
 
 /** What the runs of one function in a group share. */
 export interface Member {
   readonly settings: Settings;
+  readonly reading: Reading;
+  readonly realm: Realm;
   readonly origin: Origin;
-  readonly scope: TagScope;
-  readonly generations: Generations;
   readonly files: ProjectFiles;
-  tagsOfEntry(located: LocatedCall): string[];
-  verify(dependencies: Dependencies): Promise<Map<string, FileState> | undefined>;
+  /** The tag by which its `clear` reaches the readers of its entries. */
+  readonly functionTag: string;
+  readonly mayReadThis: boolean;
 }

@@ -1,10 +1,12 @@
 import { isObject, type Callable } from '@memokit/core';
 import type { Host } from '../host';
 
+/** What only passes its `this` on, as a compiled async method does, has the word too. */
+export const mayReadThis = (fn: Callable): boolean => /\b(this|super)\b/.test(Function.prototype.toString.call(fn));
+
 /** Gives a function to show each call's `this` to. It warns once, when a method that reads it gets a second object. */
 export function watchThis(host: Host, fn: Callable, name: string): ((self: unknown) => void) | undefined {
-  // What only passes its `this` on, as a compiled async method does, has the word too.
-  if (!/\b(this|super)\b/.test(Function.prototype.toString.call(fn))) return;
+  if (!mayReadThis(fn)) return;
   const seen = new WeakSet<object>();
   let count = 0;
   return (self) => {

@@ -26,7 +26,7 @@ const nodeHost: FullHost = {
   currentPlace,
   adaptBlobStore: asStore,
   openLegacy,
-  trackMember: (settings) => new MemberTracking(settings, openFiles()),
+  trackMember: (member) => new MemberTracking(member, openFiles()),
   groups: {
     followAwaits: () => needStorage('A persisted function', AsyncLocalStorage),
     expireCaller,

@@ -9,8 +9,12 @@ const stateIn = ({ content, stamp }: StoredFile) => (stamp ? { content, stamp, i
 
 export function openFiles(): ProjectFiles {
   const root = findProject().folder;
+  const isNamedIn = (keyText: string) =>
+    [root, encodeURI(root)].some((form) => keyText.includes(JSON.stringify(form).slice(1, -1)));
   return {
     stateOf,
+    placeNamedIn: (keyText) => (isNamedIn(keyText) ? root : undefined),
+    isHere: (place) => place === root,
 
     async verify(files, reader) {
       const paths = files.map(({ path }) => resolve(root, path));
@@ -19,16 +23,19 @@ export function openFiles(): ProjectFiles {
         files.map((file, i) => stateOf(paths[i]!, stateIn(file)).catch(() => undefined)),
       );
       files.forEach(({ content }, i) => noticeFile(reader, paths[i]!, content, states[i]));
-      const isRight = files.every(({ content }, i) => content === states[i]?.content);
-      return isRight ? new Map(paths.map((path, i) => [path, states[i]!])) : undefined;
+      const changed = paths.find((_, i) => files[i]!.content !== states[i]?.content);
+      return changed ? { changed } : paths.map((path, i) => ({ path, state: Promise.resolve(states[i]) }));
     },
 
     /** A path in the project is relative, so that another checkout hits. Not if the call has named this very checkout. */
     toStored(path, { content, stamp, isSettled }, keyText) {
       const inner = relative(root, path);
       const isInside = !isAbsolute(inner) && inner.split(sep)[0] !== '..';
-      const isNamed = [root, encodeURI(root)].some((form) => keyText.includes(JSON.stringify(form).slice(1, -1)));
-      return { path: isInside && !isNamed ? inner.replaceAll(sep, '/') : path, content, ...(isSettled && { stamp }) };
+      return {
+        path: isInside && !isNamedIn(keyText) ? inner.replaceAll(sep, '/') : path,
+        content,
+        ...(isSettled && { stamp }),
+      };
     },
   };
 }

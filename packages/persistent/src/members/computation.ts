@@ -1,0 +1,137 @@
+import { momentNow, type Reads, type Recorder } from '@memokit/group';
+import type { LocatedCall } from '../call/located-call';
+import type { KnownTags } from '../dependencies/generations';
+import { excessIn } from '../dependencies/limits';
+import { usefulLifeOf } from '../dependencies/result-tags';
+import { isVouchedFor, type Dependencies } from '../entry/entry-format';
+import type { Attempts } from '../faults/attempts';
+import { failure } from '../faults/errors';
+import { audit, type Findings, type Start } from './audit';
+import type { Member } from './member';
+import { depthAbove, FEW_DEPENDENCIES, storeReferences, type Reference } from './reference';
+
+/** The call on whose behalf a computation's reads are checked: its own, or one that has joined it. */
+export interface Auditor {
+  readonly attempts: Attempts;
+  readonly calledAt: number;
+  /** What was right at this moment is new enough for the call, if checking it again would be costly. */
+  readonly owedAt: number;
+  isCurrent(reference: Reference): Promise<boolean>;
+}
+
+/** What is worked out from the reads. Thousands of callers may join one run, so it is kept once the run has ended. */
+interface Summary {
+  readonly size: number;
+  readonly expiresAt: number;
+  /** All the stored results that were read are right for every call before this moment. */
+  readonly callsRightUntil: number;
+  readonly isCostly: boolean;
+}
+
+const referencesIn = (reads: Reads<Reference>) => reads.calls.map(({ of }) => of);
+
+function summarize(reads: Reads<Reference>): Summary {
+  const { size } = reads;
+  const references = referencesIn(reads);
+  const callsRightUntil = references.reduce((first, { rightUntil }) => Math.min(first, rightUntil), Infinity);
+  return { size, expiresAt: reads.expiresAt(), callsRightUntil, isCostly: size > FEW_DEPENDENCIES };
+}
+
+const isSound = (findings: Findings | undefined) =>
+  !!findings?.files && findings.areCallsCurrent && isVouchedFor(Array.from(findings.tags));
+
+/** One execution of a member's function, and what it has read. */
+export class Computation {
+  /** After `seal`: the result may rest on an outdated one in memory, which a second run would not get. */
+  isWorthRepeating = false;
+  /** After `seal`: the result is right for every call before this moment. */
+  rightUntil = 0;
+  readonly #startedAt: number;
+  /** None if the store could not be asked before the function was called, as nothing can then vouch for its reads. */
+  readonly #start: Start | undefined;
+  #sealed: Summary | undefined;
+  #final: Summary | undefined;
+
+  constructor(
+    private readonly member: Member,
+    private readonly located: LocatedCall,
+    private readonly recorder: Recorder<Reference>,
+    known: KnownTags | undefined,
+  ) {
+    this.#startedAt = recorder.startedAt;
+    this.#start = known && { known, startedAt: recorder.startedAt };
+  }
+
+  /** What the result depends on, unless it is not to be stored. */
+  async seal(auditor: Auditor, life: number): Promise<Dependencies | undefined> {
+    const { recorder } = this;
+    const { settings, files: projectFiles } = this.member;
+    if (!this.#start) return;
+    const reads = recorder.readsSoFar()!;
+    const obstacle = this.#obstacleIn(reads);
+    if (obstacle) auditor.attempts.report(obstacle);
+    if (obstacle || reads.hasOutdatedResult || recorder.isInvalidated) return;
+    const summary = summarize(reads);
+    const { expiresAt } = summary;
+    if (Date.now() >= expiresAt + settings.freshness.grace) return;
+
+    const [askedAt, references, ownTags] = [momentNow(), referencesIn(reads), reads.tagNames.length];
+    const findings = await this.#audit(auditor, life);
+    this.isWorthRepeating = !!findings?.hasReadOldMemory;
+    if (!findings?.files) return;
+    this.#sealed = summary;
+    if (isSound(findings) && !recorder.hasSeenChange) {
+      // The audit has looked at all but the calls whose tags are not copied. Those are right for the auditor at least.
+      const unseen = references
+        .filter(({ tags }) => !tags)
+        .map(({ rightUntil }) => Math.max(rightUntil, auditor.owedAt));
+      this.rightUntil = unseen.reduce((first, moment) => Math.min(first, moment), askedAt);
+    }
+    const files = Array.from(findings.files, ([path, state]) =>
+      projectFiles.toStored(path, state, this.located.keyText),
+    );
+    const until = expiresAt < Infinity && { expiresAt };
+    const tags = Array.from(findings.tags);
+    return {
+      follows: settings.follows!,
+      files,
+      ...until,
+      ...storeReferences(isVouchedFor(tags) ? references : [], tags, ownTags),
+    };
+  }
+
+  /** Whether the function has read more since `seal`, as that of a stream can. */
+  get hasGrown(): boolean {
+    const reads = this.recorder.readsSoFar()!;
+    const { size, expiresAt } = this.#sealed!;
+    return reads.hasOutdatedResult || !!this.#obstacleIn(reads) || reads.size > size || reads.expiresAt() < expiresAt;
+  }
+
+  /** Whether what the function has given so far is right for a call that was made at this wall time, while it ran. */
+  async holdsFor(joiner: Auditor, calledAtTime: number): Promise<boolean> {
+    const { recorder } = this;
+    const summary = this.#final ?? summarize(recorder.readsSoFar()!);
+    if (!recorder.isRecording) this.#final = summary;
+    if (this.#startedAt > joiner.calledAt && summary.callsRightUntil >= joiner.owedAt) return true;
+    if (this.#startedAt < joiner.calledAt && summary.expiresAt <= calledAtTime) return false;
+    if (this.rightUntil > joiner.calledAt) return true;
+    if (recorder.hasSeenChange) return false;
+    return (summary.isCostly && this.rightUntil >= joiner.owedAt) || isSound(await this.#audit(joiner));
+  }
+
+  /** Why a result with these reads can never be stored. */
+  #obstacleIn(reads: Reads<Reference>): Error | undefined {
+    const { name } = this.member.origin;
+    if (!reads.obstacle) return excessIn(name, reads.size, depthAbove(referencesIn(reads)));
+    return failure('UNSTORABLE', `A result of ${name} is not stored: it has read ${reads.obstacle}`);
+  }
+
+  async #audit(auditor: Auditor, life?: number): Promise<Findings | undefined> {
+    const start = this.#start;
+    const reads = this.recorder.readsSoFar()!;
+    if (!start || reads.hasOutdatedResult) return;
+    const isCurrent = (reference: Reference) => auditor.isCurrent(reference);
+    const plan = { reads, start, isCurrent, life: usefulLifeOf(this.member.settings, life) };
+    return auditor.attempts.makeSeveral('write', () => audit(plan, this.member));
+  }
+}

@@ -1,0 +1,72 @@
+// How one entry refers to another.
+import type { Referable } from '@memokit/group';
+import type { Hash } from '../entry/bytes';
+import type { Payload } from '../entry/codec';
+import type { Dependencies, StoredCall, StoredTag } from '../entry/entry-format';
+import type { Names } from '../entry/location';
+
+/** A result that depends on no more than this is cheap to check, and its tags may be copied into its readers' entries. */
+export const FEW_DEPENDENCIES = 64;
+
+/** A call to a persisted member, and the hash of the value that it gave. */
+export interface Call extends Omit<StoredCall, 'function' | 'tags'> {
+  readonly names: Names;
+}
+
+/** A stored result, as the run that has read it knows it. */
+export interface Reference extends Referable {
+  readonly call: Call;
+  /** The length of the longest chain of references that begins at its entry. */
+  readonly depth: number;
+  /** It is right for every call before this moment. */
+  readonly rightUntil: number;
+  /** If it rests on a few tags alone. A tag has no generation until an audit has vouched for one. */
+  readonly tags?: Map<string, string | undefined> | undefined;
+}
+
+export const idOf = ({ digest, value }: Call): string => digest + value;
+
+const HASH_DIGITS = 32;
+let hashes: WeakMap<Payload, string> | undefined;
+
+/** A result that many have read is hashed once. */
+export function hashOfValue(hash: Hash, payload: Payload): string {
+  let digits = (hashes ??= new WeakMap()).get(payload);
+  if (!digits) hashes.set(payload, (digits = payload.type + hash('sha256', payload.bytes).slice(0, HASH_DIGITS)));
+  return digits;
+}
+
+/** An entry's calls, each with the names of the tags that were copied from it. */
+export function callsIn({ tags, references }: Dependencies): { call: Call; tags: string[] | undefined }[] {
+  return (references?.calls ?? []).map(({ function: place, tags: places, ...call }) => ({
+    call: { ...call, names: references!.functions[place]! },
+    tags: places?.map((place) => tags[place]![0]),
+  }));
+}
+
+export const ownTagsIn = ({ tags, references }: Dependencies): StoredTag[] => tags.slice(0, references?.ownTags);
+
+export const sizeOf = ({ tags, files, references }: Dependencies): number =>
+  tags.length + files.length + (references?.calls.length ?? 0);
+
+/** The tags and references of a new entry. `tags` has those of the calls too, after the first `ownTags`. */
+export function storeReferences(
+  read: readonly Reference[],
+  tags: StoredTag[],
+  ownTags: number,
+): Pick<Dependencies, 'tags' | 'references'> {
+  if (read.length === 0) return { tags };
+  const placeOfTag = new Map(tags.map(([name], place) => [name, place]));
+  const functions = new Map<string, number>();
+  const calls = read.map(({ call: { names, ...call }, tags }): StoredCall => {
+    const text = JSON.stringify(names);
+    if (!functions.has(text)) functions.set(text, functions.size);
+    const places = tags && Array.from(tags.keys(), (name) => placeOfTag.get(name)!);
+    return { function: functions.get(text)!, ...call, tags: places };
+  });
+  const names = Array.from(functions.keys(), (text) => JSON.parse(text) as Names);
+  return { tags, references: { functions: names, calls, ownTags, depth: depthAbove(read) } };
+}
+
+export const depthAbove = (read: readonly Reference[]): number =>
+  read.reduce((deepest, { depth }) => Math.max(deepest, depth + 1), 0);

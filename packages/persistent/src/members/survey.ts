@@ -1,0 +1,154 @@
+import { momentNow, originFor, Recorder, rootOf, whenEnded, type Frame } from '@memokit/group';
+import type { Realm } from './realm';
+import { FEW_DEPENDENCIES, type Reference } from './reference';
+
+/** What a check has found. */
+export interface Outcome {
+  /** How many tags, files and entries it has taken to find, at most. */
+  readonly cost: number;
+  /** The moment at which the first of those was looked at. */
+  readonly lookedAt: number;
+}
+
+/** Who needs a check. It comes to depend on all that the check has looked at. */
+export interface Asker {
+  readonly recorder: Recorder<Reference>;
+  readonly askedAt: number;
+}
+
+interface Check {
+  readonly recorder: Recorder<Reference>;
+  readonly outcome: Promise<Outcome>;
+}
+
+let openSurveys: WeakMap<Realm, Survey> | undefined;
+let surveysByRoot: WeakMap<Frame, Survey[]> | undefined;
+
+/**
+ * The checks of stored entries that some outermost calls share, so that a menu is verified once for all pages.
+ *
+ * A survey takes new outermost calls until its first check. So every check begins after all of those calls, and what it
+ * finds is new enough for each. A call inside a member belongs to the survey of its outermost call.
+ */
+export class Survey {
+  /** By digest, what was read ahead for a check that may follow. */
+  readonly ahead = new Map<string, Promise<unknown>>();
+  readonly #checks = new Map<string, Check>();
+  /** Reads the checks that are kept, as the graph forgets a node that nobody has read. */
+  #keeper: Recorder | undefined;
+  #roots = 0;
+  #closed: { moment: number; time: number } | undefined;
+
+  /** One that `mayRepeat` makes an outdated call again, to learn whether its value has changed. */
+  constructor(
+    readonly realm: Realm,
+    readonly mayRepeat = true,
+  ) {}
+
+  /** The survey of a new outermost run, which must call `leave` when it ends. */
+  static enter(realm: Realm, root: Frame): Survey {
+    let survey = (openSurveys ??= new WeakMap()).get(realm);
+    if (!survey || survey.#closed) openSurveys.set(realm, (survey = new Survey(realm)));
+    survey.adopt(root);
+    return survey.hold();
+  }
+
+  /** The survey of a call that a member makes. */
+  static around(realm: Realm, caller: Frame): Survey {
+    const root = rootOf(caller);
+    const found = surveysByRoot?.get(root)?.find((survey) => survey.realm === realm);
+    if (found) return found;
+    const survey = Survey.enter(realm, root);
+    whenEnded(root, () => survey.leave());
+    return survey;
+  }
+
+  get isOpen(): boolean {
+    return !this.#closed;
+  }
+
+  /** When it stopped taking calls, which it does now at the latest. Its calls are owed nothing newer. */
+  get start(): { moment: number; time: number } {
+    return (this.#closed ??= { moment: momentNow(), time: Date.now() });
+  }
+
+  /** Makes the calls inside a run a part of this survey. */
+  adopt(root: Frame): void {
+    (surveysByRoot ??= new WeakMap()).set(root, [...(surveysByRoot.get(root) ?? []), this]);
+  }
+
+  /** Keeps its costly checks until `leave`. */
+  hold(): this {
+    this.#roots++;
+    return this;
+  }
+
+  leave(): void {
+    if (--this.#roots > 0 || !this.#closed) return;
+    this.#checks.clear();
+    this.ahead.clear();
+    this.#keeper?.end(Infinity);
+    this.#keeper = undefined;
+  }
+
+  has(key: string): boolean {
+    return this.#checks.has(key);
+  }
+
+  /** For a check whose entry has been replaced. */
+  forget(key: string): void {
+    this.#checks.delete(key);
+    this.ahead.delete(key);
+  }
+
+  /**
+   * Gives what `check` finds, or what it has found for an earlier asker, unless this process knows of a change since.
+   * Throws for a cycle.
+   */
+  async share<T extends Outcome>(
+    key: string,
+    name: string,
+    { recorder: asker, askedAt }: Asker,
+    check: (recorder: Recorder<Reference>) => Promise<T>,
+  ): Promise<T> {
+    void this.start;
+    for (;;) {
+      const earlier = this.#checks.get(key);
+      const shared = earlier && !earlier.recorder.hasSeenChange ? earlier : this.#begin(key, name, check);
+      asker.read(shared.recorder);
+      const outcome = (await shared.outcome) as T;
+      if (outcome.lookedAt > askedAt || !shared.recorder.hasSeenChange) return outcome;
+    }
+  }
+
+  #begin(key: string, name: string, work: (recorder: Recorder<Reference>) => Promise<Outcome>): Check {
+    const recorder = this.#newRecorder(name, key);
+    this.adopt(recorder.frame);
+    const check: Check = {
+      recorder,
+      // Not at once: its first asker must have read it before it can meet a cycle.
+      outcome: Promise.resolve(recorder)
+        .then(work)
+        .then(
+          (outcome) => (this.#end(key, check, outcome.cost), outcome),
+          (error: unknown) => (this.#end(key, check, 0), Promise.reject(error)),
+        ),
+    };
+    this.#checks.set(key, check);
+    return check;
+  }
+
+  /** A cheap check is made again by each who needs it. So in a small program, every call sees the files as they are. */
+  #end(key: string, check: Check, cost: number): void {
+    const isListed = this.#checks.get(key) === check;
+    const isKept = isListed && cost > FEW_DEPENDENCIES && this.#roots > 0;
+    if (isKept) (this.#keeper ??= this.#newRecorder('a survey', '')).read(check.recorder);
+    else if (isListed) this.#checks.delete(key);
+    check.recorder.end(Infinity);
+  }
+
+  #newRecorder(name: string, key: string): Recorder<Reference> {
+    const { scope } = this.realm;
+    return new Recorder(originFor(name, scope), scope, undefined, key);
+  }
+}

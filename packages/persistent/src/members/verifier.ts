@@ -1,0 +1,207 @@
+// Whether a stored entry is still right: first its own tags and files, and then the calls that it refers to.
+import { isCycleError, momentNow, type FileRead, type Recorder } from '@memokit/group';
+import { locateCall } from '../call/located-call';
+import { endOf, isVouchedFor, type Dependencies, type StoredArguments } from '../entry/entry-format';
+import { decodeArguments } from '../entry/kept-arguments';
+import { createNamespace } from '../entry/location';
+import { unlessDamaged } from '../entry/reading';
+import { ignore } from '../faults/errors';
+import type { Member } from './member';
+import { controlTags } from './realm';
+import { callsIn, hashOfValue, idOf, ownTagsIn, sizeOf, type Call, type Reference } from './reference';
+import type { Asker, Outcome, Survey } from './survey';
+
+/** What has put an entry out of date. */
+export interface Change {
+  readonly reason: 'tag' | 'file' | 'call';
+  /** The tag, the path, or the name of the function. */
+  readonly detail: string;
+}
+
+export interface Verdict extends Outcome {
+  readonly change?: Change | undefined;
+  /** The wall time at which the first of the entries that were read expires. */
+  readonly freshUntil: number;
+  /** Whether it took nothing but the entry's tags. */
+  readonly restsOnTags: boolean;
+}
+
+/** What a call gives now. */
+interface CallOutcome extends Outcome {
+  /** The hash of its value. None if that cannot be told without its reader. */
+  readonly value?: string | undefined;
+  readonly freshUntil: number;
+}
+
+/** An entry's own tags and files as they are now. Nothing has been run, and the graph has not been told. */
+interface Look {
+  readonly dependencies: Dependencies;
+  readonly lookedAt: number;
+  readonly change?: Change;
+  readonly files: FileRead[];
+  readonly outdatedTags: ReadonlySet<string>;
+  /** The calls whose entries must be read, in the order of reading. */
+  readonly openCalls: Call[];
+}
+
+interface InnerEntry {
+  readonly look: Look;
+  readonly value: string;
+  readonly freshUntil: number;
+  readonly arguments: StoredArguments | undefined;
+}
+
+/** Its methods reject if the store fails. */
+export class Verifier {
+  constructor(
+    private readonly member: Member,
+    private readonly survey: Survey,
+  ) {}
+
+  /** Makes the asker depend on all that a right entry does. */
+  async verify(dependencies: Dependencies, asker: Asker): Promise<Verdict> {
+    return this.#conclude(await this.#lookAt(dependencies, asker.askedAt), asker);
+  }
+
+  /** The present outcome of a call. A cycle leaves it without a value, and the run that follows will meet the cycle. */
+  async outcomeOf(call: Call, asker: Asker): Promise<CallOutcome> {
+    try {
+      return await this.survey.share(call.digest, call.names[2], asker, (recorder) => this.#check(call, recorder));
+    } catch (error) {
+      if (!isCycleError(error)) throw error;
+      return { cost: 0, lookedAt: asker.askedAt, freshUntil: Infinity };
+    }
+  }
+
+  async #lookAt(dependencies: Dependencies, lookedAt: number): Promise<Look> {
+    const { realm } = this.survey;
+    const look = { dependencies, lookedAt, files: [], outdatedTags: new Set<string>(), openCalls: [] };
+    const changed = (reason: Change['reason'], detail: string): Look => ({ ...look, change: { reason, detail } });
+    if (!isVouchedFor(dependencies.tags)) return changed('tag', dependencies.tags.find(([, it]) => !it)![0]);
+
+    const [outdated, files] = await Promise.all([
+      realm.findOutdated(dependencies.tags, lookedAt),
+      this.member.files.verify(dependencies.files, this.member.origin),
+    ]);
+    if ('changed' in files) return changed('file', files.changed);
+    const outdatedTags = new Set(outdated);
+    const ownTag = ownTagsIn(dependencies).find(([name]) => outdatedTags.has(name));
+    if (ownTag) return changed('tag', ownTag[0]);
+
+    const openCalls = [];
+    for (const { call, tags } of callsIn(dependencies)) {
+      const isElsewhere = call.place !== undefined && !this.member.files.isHere(call.place);
+      const isOutdated = tags?.some((name) => outdatedTags.has(name));
+      if (isElsewhere || realm.isReplaced(call.names) || (isOutdated && !call.arguments)) {
+        return changed('call', call.names[2]);
+      }
+      if (!tags || isOutdated) openCalls.push(call);
+    }
+    for (const call of openCalls) this.#readAhead(call);
+    return { ...look, files, outdatedTags, openCalls };
+  }
+
+  /**
+   * The calls are judged one by one, and none after the first that has changed. The reader might not make that one
+   * any more, so it must not be made again here.
+   */
+  async #conclude(look: Look, asker: Asker): Promise<Verdict> {
+    const { dependencies, change, files, outdatedTags, openCalls } = look;
+    const restsOnTags = files.length === 0 && openCalls.length === 0;
+    const verdict = { change, cost: sizeOf(dependencies), lookedAt: look.lookedAt, freshUntil: Infinity, restsOnTags };
+    if (change) return verdict;
+    for (const [name, generation] of dependencies.tags) {
+      if (!outdatedTags.has(name)) this.#addTag(asker.recorder, name, look.lookedAt, generation!);
+    }
+    for (const file of files) asker.recorder.addFile(file);
+
+    for (const call of openCalls) {
+      const outcome = await this.outcomeOf(call, asker);
+      verdict.cost += outcome.cost;
+      verdict.lookedAt = Math.min(verdict.lookedAt, outcome.lookedAt);
+      verdict.freshUntil = Math.min(verdict.freshUntil, outcome.freshUntil);
+      if (outcome.value !== call.value) return { ...verdict, change: { reason: 'call', detail: call.names[2] } };
+    }
+    return verdict;
+  }
+
+  /** The graph could not hear of an invalidation since the look, so it is told now. */
+  #addTag(recorder: Recorder<Reference>, name: string, lookedAt: number, generation?: string): void {
+    const { generations } = this.survey.realm;
+    const read = recorder.addTag(name);
+    if (generation) read?.confirm(generations.id, generation);
+    if (generations.recent.hasSince(name, lookedAt)) read?.outdate();
+  }
+
+  /** Reading runs nothing, so all the entries that may be needed are read side by side. */
+  #readAhead(call: Call): void {
+    const { survey } = this;
+    if (survey.ahead.has(call.digest) || survey.has(call.digest)) return;
+    void survey.start;
+    const entry = this.#read(call);
+    entry.catch(ignore);
+    survey.ahead.set(call.digest, entry);
+  }
+
+  async #read({ names, key, digest }: Call): Promise<InnerEntry | undefined> {
+    const { reading, settings } = this.member;
+    const { hash } = settings.host.bytes;
+    const own = this.survey.realm.memberNamed(names)?.settings;
+    const location = { key: (own?.namespace ?? createNamespace(hash, names)).prefix + key, digest };
+    const lookedAt = momentNow();
+    const stored = await settings.queues.read.run('read', () => reading.readStored(location)).catch(unlessDamaged);
+    const dependencies = stored?.age.dependencies;
+    if (!dependencies || dependencies.follows === 'tags' || (own && own.follows !== dependencies.follows)) return;
+    const { age, payload } = stored;
+    const value = hashOfValue(hash, payload);
+    return {
+      value,
+      freshUntil: endOf(age),
+      arguments: age.arguments,
+      look: await this.#lookAt(dependencies, lookedAt),
+    };
+  }
+
+  async #check(call: Call, recorder: Recorder<Reference>): Promise<CallOutcome> {
+    const { survey } = this;
+    const asker = { recorder, askedAt: recorder.startedAt };
+    const ahead = survey.ahead.get(call.digest) as Promise<InnerEntry | undefined> | undefined;
+    survey.ahead.delete(call.digest);
+    const entry = await (ahead ?? this.#read(call));
+    if (!entry) return { cost: 0, lookedAt: asker.askedAt, freshUntil: Infinity };
+
+    for (const name of controlTags(call.names, call.digest)) this.#addTag(recorder, name, entry.look.lookedAt);
+    const { change, cost, lookedAt, freshUntil } = await this.#conclude(entry.look, asker);
+    const found = change ? await this.#repeat(call, entry, recorder) : undefined;
+    if (change && !found) return { cost, lookedAt, freshUntil: Infinity };
+
+    const current = found ?? {
+      call: { ...call, value: entry.value },
+      depth: entry.look.dependencies.references?.depth ?? 0,
+      rightUntil: lookedAt,
+    };
+    recorder.setReferable({ ...current, realm: survey.realm, id: idOf(current.call), tags: undefined });
+    const until = found ? recorder.readsSoFar()!.expiresAt() : Math.min(freshUntil, entry.freshUntil);
+    recorder.expireAt(until);
+    return { cost, lookedAt: current.rightUntil, value: current.call.value, freshUntil: until };
+  }
+
+  /** Makes a call again without its reader, if that can be done. If it fails, the reader will run and meet the failure. */
+  async #repeat(call: Call, entry: InnerEntry, recorder: Recorder<Reference>): Promise<Reference | undefined> {
+    const { realm, mayRepeat } = this.survey;
+    const member = mayRepeat && call.arguments && realm.memberNamed(call.names);
+    if (!member || (call.arguments === 'kept' && !entry.arguments)) return;
+    recorder.restart();
+    recorder.record(realm);
+    try {
+      const args = call.arguments === 'kept' ? decodeArguments(member.settings.host.bytes, entry.arguments!) : [];
+      await recorder.run(() => {
+        const located = locateCall(member.settings, undefined, args);
+        return located.digest === call.digest && member.call(located);
+      });
+    } catch {
+      return;
+    }
+    return recorder.readsSoFar()!.calls.find(({ of }) => of.call.digest === call.digest)?.of;
+  }
+}

@@ -103,8 +103,7 @@ test("an owner's lock is released after another store has renewed it", async () 
 test("no write of another process lands once its lock's removal has resolved", async () => {
   const writer = startUser(
     { kind: 'file', folder },
-    `const { store } = await open(${JSON.stringify({ kind: 'file', folder })});
-    for (let round = 1; ; round++) {
+    `for (let round = 1; ; round++) {
       const write = () => store.setIfLocked('${KEY}', Buffer.from('old'), String(round));
       await go();
       console.log(await write());

@@ -18,6 +18,7 @@ const SUITES = [
   'hit-rates',
   'persistent',
   'traffic',
+  'builds',
   'browser',
 ];
 

@@ -20,6 +20,14 @@ const CHECKED_AHEAD = 4 * 2 ** 20;
 export const damaged = (problem: string, cause?: unknown) =>
   failure('DAMAGED', `A stored entry does not check out: ${problem}`, { cause });
 
+export function readDetails(bytes: Bytes, payload: Payload): Details {
+  try {
+    return JSON.parse(bytes.toText(payload.bytes, 'utf8')) as Details;
+  } catch (error) {
+    throw damaged('its details are not JSON', error);
+  }
+}
+
 /** An entry whose payloads are each checked before they are given out. */
 export class EntryReader {
   header!: Header;
@@ -44,7 +52,7 @@ export class EntryReader {
       if (!header) throw damaged('it has no header of format 1, 2 or 3');
       if (digest && header.digest !== digest) throw damaged('it belongs to another key');
       entry.header = header;
-      if (header.hasDetails) entry.header = { ...(await entry.#readDetails()), ...header };
+      if (header.hasDetails) entry.header = { ...readDetails(bytes, await entry.#readFrame()), ...header };
       // The details do not count, as they may be longer than that by themselves.
       const end = reader.taken + CHECKED_AHEAD;
       while (!entry.hasEnded && reader.taken < end) {
@@ -65,15 +73,6 @@ export class EntryReader {
     this.hasEnded = payload.type === PAYLOAD.end || this.header.shape === 'value';
     if (this.hasEnded && (await this.reader.peek(CHECKSUM_BYTES + 1))) throw damaged('more follows its end');
     return payload.type === PAYLOAD.end ? undefined : payload;
-  }
-
-  async #readDetails(): Promise<Details> {
-    const { bytes } = await this.#readFrame();
-    try {
-      return JSON.parse(this.bytes.toText(bytes, 'utf8')) as Details;
-    } catch (error) {
-      throw damaged('its details are not JSON', error);
-    }
   }
 
   async #readFrame(): Promise<Payload> {

@@ -69,8 +69,9 @@ export class Reading {
     const knownAt = Date.now();
     const body = await this.get(key);
     if (!body) return;
-    const whole = !follows && isWhole(body) && readWholeValue(host.bytes, host.bytes.view(body), digest);
-    if (whole) return this.#valueOf(whole.header, whole.payload, knownAt);
+    const whole = isWhole(body) && readWholeValue(host.bytes, host.bytes.view(body), digest);
+    if (whole)
+      return whole.age.dependencies?.follows === follows ? this.#valueOf(whole.age, whole.payload, knownAt) : undefined;
 
     const entry = await EntryReader.open(host.bytes, body, storeTimeout, digest);
     const { header } = entry;

@@ -7,22 +7,32 @@ import {
   isIntact,
   payloadLengthAt,
   readHeader,
-  type Header,
+  type Age,
 } from './entry-format';
+import { readDetails } from './entry-reader';
+
+/** The frame that follows `lead` bytes of a header or a checksum, and the rest from its own checksum on. */
+function frameIn(bytes: Bytes, array: Uint8Array, lead: number): { payload: Payload; rest: Uint8Array } | undefined {
+  const start = lead + FRAME_HEAD_BYTES;
+  const end = array.length < start ? Infinity : start + payloadLengthAt(array, lead);
+  if (end + CHECKSUM_BYTES > array.length || !isIntact(bytes, array, end)) return;
+  return { payload: { type: array[lead]!, bytes: array.subarray(start, end) }, rest: array.subarray(end) };
+}
 
 /**
- * Reads the commonest entry without an `await`: a sound value in format 1, which the store has given whole. For any
- * other it gives nothing, and leaves it to `EntryReader`, which also tells what is damaged.
+ * Reads the commonest entry without an `await`: a sound value, which the store has given whole. For any other it gives
+ * nothing, and leaves it to `EntryReader`, which also tells what is damaged.
  */
 export function readWholeValue(
   bytes: Bytes,
   entry: Uint8Array,
   digest: string,
-): { header: Header; payload: Payload } | undefined {
-  const start = HEADER_BYTES + FRAME_HEAD_BYTES;
-  const end = entry.length - CHECKSUM_BYTES;
-  const header = end >= start ? readHeader(bytes, entry) : undefined;
-  if (header?.shape !== 'value' || header.hasDetails || header.digest !== digest) return;
-  if (start + payloadLengthAt(entry, HEADER_BYTES) !== end || !isIntact(bytes, entry, end)) return;
-  return { header, payload: { type: entry[HEADER_BYTES]!, bytes: entry.subarray(start, end) } };
+): { age: Age; payload: Payload } | undefined {
+  const header = entry.length > HEADER_BYTES ? readHeader(bytes, entry) : undefined;
+  if (header?.shape !== 'value' || header.digest !== digest) return;
+  const first = frameIn(bytes, entry, HEADER_BYTES);
+  const last = first && header.hasDetails ? frameIn(bytes, first.rest, CHECKSUM_BYTES) : first;
+  if (last?.rest.length !== CHECKSUM_BYTES) return;
+  const age = header.hasDetails ? { ...readDetails(bytes, first!.payload), ...header } : header;
+  return { age, payload: last.payload };
 }

@@ -3,6 +3,7 @@ import { basename, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import typescript from '@rollup/plugin-typescript';
 import { dts } from 'rollup-plugin-dts';
+import { codeScanner, LOADER, LOADER_FOR_COMMONJS } from './scripts/code-scanner.mjs';
 
 // TypeScript runs once, into .build. The code and the declarations are then bundled from there into dist.
 const BUILD = '.build';
@@ -113,6 +114,7 @@ const commonJs = {
   exports: 'named',
   generatedCode: 'es2015',
   dynamicImportInCjs: false,
+  paths: { [LOADER]: LOADER_FOR_COMMONJS },
   footer: ({ isEntry, name }) =>
     isEntry && name in callable ? 'module.exports = Object.assign(exports.default, exports);' : '',
 };
@@ -129,7 +131,7 @@ const sharing = {
   external: (id) => !isBundled(id) && external(id),
   treeshake,
   output: [outputOf('js'), { ...outputOf('cjs'), ...commonJs }],
-  plugins: [bundledPackages],
+  plugins: [bundledPackages, codeScanner],
 };
 
 /** `memokit/one` stands in for memoize-one, and like it is one small file. */

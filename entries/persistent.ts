@@ -1,4 +1,5 @@
 export {
+  codeVersion,
   dependsOnFile,
   fileStore,
   initMemoize,

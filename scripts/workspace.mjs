@@ -46,7 +46,7 @@ function build() {
       .filter((name) => /\.\w+$/.test(name))
       .map((name) => join(folder, name)),
   );
-  const configuration = ['package-lock.json', 'rollup.config.mjs', 'tsconfig.base.json'];
+  const configuration = ['package-lock.json', 'rollup.config.mjs', 'scripts/code-scanner.mjs', 'tsconfig.base.json'];
   return runIfChanged('npm run --silent build', { stamp: 'dist/.built', inputs: [...configuration, ...sources] });
 }
 

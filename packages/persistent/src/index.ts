@@ -26,6 +26,7 @@ export type {
 // These need Node.
 export { asStore } from './node/blob-store';
 export { asBuffer, collect } from './node/buffers';
+export { codeVersion } from './node/code/code-version';
 export { dependsOnFile } from './node/dependencies/depends-on-file';
 export { hexOf } from './node/hash';
 export { indexedStore } from './node/indexed-store';

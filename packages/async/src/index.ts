@@ -7,7 +7,7 @@ export { backOff, Freshness, freshnessRules, type Backoff, type FreshnessOptions
 export type { Terms } from './terms';
 export type { AsyncJoinable, AsyncMember, LateRead, MemberParts, TrackedRun } from './membership';
 export { asyncAdvice, asyncRules, aTimeout, memoizeAsync } from './memoize-async';
-export type { LateCall } from './late-call';
+export { LateCall } from './late-call';
 export { nameOf } from './name-of';
 export { patienceBeside, RunLifetime } from './run-lifetime';
 export { TagHistory } from './tag-history';

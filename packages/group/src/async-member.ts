@@ -1,9 +1,9 @@
 import type * as Async from '@memokit/async';
 import type { Args, Callable, HeldEntry, Match } from '@memokit/core';
 import { announce } from './audience';
-import { duringCheck, isCurrent } from './checking';
+import { duringCheck } from './checking';
 import { context, currentFrame, needStorage, type Frame } from './context';
-import { castDoubtOn, doubtsOf, isAwaitedLate, mayBeCurrent, readLate, turnAway } from './doubt';
+import { castDoubtOn, isAwaitedLate, isSure, mayBeCurrent, readLate, turnAway } from './doubt';
 import { createNode, expireAt, invalidate, isHeld, originOf } from './graph';
 import { invalidateLoose, Member, refuseLazy, type MemberEntry } from './member';
 import { begin, end, mustStartLater, readResult, runIn, suspend } from './running';
@@ -39,9 +39,8 @@ export class AsyncMember extends Member implements Async.AsyncMember {
 
   isCurrent(entry: HeldEntry, mayCompute: boolean): boolean {
     const node = nodeIn(entry);
-    const check = () => isCurrent(node, mayCompute) || (doubtsOf(node).length === 0 && mayBeCurrent(node, mayCompute));
     // The check runs other functions. If they evict the entry, its node forgets what it has read.
-    return duringCheck(check) && isHeld(node);
+    return duringCheck(() => isSure(node, mayCompute)) && isHeld(node);
   }
 
   mayBeCurrent(entry: HeldEntry): boolean {

@@ -1,6 +1,6 @@
 // A run may learn a tag after that tag was invalidated. So from an invalidation until its end, a pending run is in
-// doubt, with all that have read it. `isCurrent` says no to these. A call of `memoizeAsync` waits and sees instead.
-import type { LateCall, LateRead } from '@memokit/async';
+// doubt, with all that have read it. `isCurrent` says no to these. A call of an async member waits and sees instead.
+import { LateCall, type LateRead } from '@memokit/async';
 import { shared } from '@memokit/core';
 import { isClean, isCurrent } from './checking';
 import { context, currentFrame } from './context';
@@ -54,10 +54,14 @@ function suspectsFrom(root: Node, follows: (read: Link) => boolean = () => true)
 }
 
 /** The runs in doubt that a node's result rests on. */
-export function doubtsOf(root: Node): Node[] {
+function doubtsOf(root: Node): Node[] {
   const isUnchecked = (read: Link) => lateCalls().changesBefore.get(read) !== context().changes;
   return Array.from(suspectsFrom(root, isUnchecked)).filter((node) => node.missedTags);
 }
+
+/** As `isCurrent`, but a doubt does not count if the late call that has met it will see to it. */
+export const isSure = (node: Node, mayCompute: boolean): boolean =>
+  isCurrent(node, mayCompute) || (doubtsOf(node).length === 0 && mayBeCurrent(node, mayCompute));
 
 /** As `isCurrent`, but doubts do not count. They stay for the next check. */
 export function mayBeCurrent(root: Node, mayCompute: boolean): boolean {
@@ -71,19 +75,19 @@ export function mayBeCurrent(root: Node, mayCompute: boolean): boolean {
   const hasChanged = () =>
     nodes.some((node) => node.state === DIRTY || node.missedTags?.size) || reads.some((read) => read.isChanged);
   // The check runs other functions, which may change anything.
-  return !hasChanged() && !isReadByMemoize() && isCurrent(proxy, mayCompute) && !hasChanged();
+  return !hasChanged() && callersCanWait() && isCurrent(proxy, mayCompute) && !hasChanged();
 }
 
 /**
- * Whether a member of `memoize`, or of an older version, is among the runs under way. It cannot wait and see, so if it
- * read a run in doubt, it would run again for each of its own callers.
+ * Whether all runs under way can wait and see. A synchronous member cannot, nor can one of an older version. If it read
+ * a run in doubt, it would run again for each of its own callers.
  */
-function isReadByMemoize(): boolean {
+function callersCanWait(): boolean {
   for (let frame = currentFrame(); frame; frame = frame.parent) {
     const { updater, audience } = originOf(frame.node);
-    if (updater || !audience) return true;
+    if (!audience || (updater && !updater.deref()?.isAsync)) return false;
   }
-  return false;
+  return true;
 }
 
 /** As `readResult`, for a call that is to be turned away if one of the doubts about the node proves right. */
@@ -111,4 +115,20 @@ export function readLate(node: Node, call: LateCall): LateRead {
       if (reader && call.isTurnedAway && currentFrame()?.node !== reader) invalidate(reader);
     },
   };
+}
+
+/** Waits as a late call for a run that ends with `promise`. Tells whether the caller may have the run's outcome. */
+export async function waitAndSee(node: Node, promise: Promise<unknown>): Promise<boolean> {
+  const call = new LateCall(++context().sequence);
+  const read = (call.read = readLate(node, call));
+  await new Promise<void>((resolve) => {
+    call.setExit(() => (resolve(), true));
+    promise.then(
+      () => resolve(),
+      () => resolve(),
+    );
+  });
+  if (read.isInDoubt()) call.turnAwayAfter(0);
+  read.end();
+  return !call.isTurnedAway;
 }

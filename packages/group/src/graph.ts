@@ -58,6 +58,8 @@ export interface Origin {
 }
 
 export interface Updater {
+  /** The function is declared `async`, or has returned a promise. Older versions do not tell. */
+  readonly isAsync?: boolean;
   /** Computes a stored node again, and tells its readers if the result differs. False if that cannot be done. */
   update(node: Node): boolean;
   /** Whether the cache still has the node's entry, as it may past its first deadline under `sliding`. */

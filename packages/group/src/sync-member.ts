@@ -23,6 +23,7 @@ import {
 import { duringCheck, isCurrent, isDeep } from './checking';
 import { context, currentFrame, needStorage, type Frame } from './context';
 import { isCycleError } from './cycles';
+import { isSure, mayBeCurrent, waitAndSee } from './doubt';
 import {
   CLEAN,
   createNode,
@@ -105,14 +106,17 @@ export class SyncMember extends Member implements AnyEngine, Updater {
     if (this.#isDeclaredAsync) this.#becomeAsync();
   }
 
+  get isAsync(): boolean {
+    return this.#isAsync;
+  }
+
   createFunction(): Callable {
     const member = this;
     const calls = this.#calls;
     function lookUp(this: unknown, ...args: unknown[]): unknown {
       const call = calls.callOf(this, args);
-      const entry = calls.find(this, call);
-      const match = entry && { key: calls.keyOfFound(entry, call.key), entry };
-      if (match) return duringCheck(() => member.#answer(this, call, args, match));
+      const match = member.#find(this, call);
+      if (match) return duringCheck(() => member.#answer(this, call, args, match, true));
       return calls.deliver(member.#compute(firstTask(member.origin, this, call, args)), call.key);
     }
     return calls.hitPath(lookUp, this) ?? lookUp;
@@ -160,13 +164,20 @@ export class SyncMember extends Member implements AnyEngine, Updater {
     return !!match && this.cache.peek(match.key) !== undefined;
   }
 
-  /** Answers a call that has an entry, which the hit path has not vouched for. */
-  #answer(self: unknown, call: Call, args: Args, match: Match): unknown {
+  #find(self: unknown, call: Call): Match | undefined {
+    const entry = this.#calls.find(self, call);
+    return entry && { key: this.#calls.keyOfFound(entry, call.key), entry };
+  }
+
+  /** Answers a call that has an entry, which the hit path has not vouched for. One that `mayWait` joins a run in doubt. */
+  #answer(self: unknown, call: Call, args: Args, match: Match, mayWait: boolean): unknown {
     const node = this.nodeOf(match)!;
     const { startedAt } = node;
-    const isRight = node.activity !== 'running' && isCurrent(node, true);
+    const isRight = node.activity !== 'running' && (this.#isAsync ? isSure(node, true) : isCurrent(node, true));
+    const isInDoubt = !isRight && mayWait && node.activity === 'pending' && mayBeCurrent(node, true);
     // The check runs other functions, which may have evicted the entry, or called this one and replaced it.
     const isThere = node.slot !== NO_SLOT && node.startedAt === startedAt;
+    if (isInDoubt && isThere) return this.#joinLate(node, self, call, args, match);
     if (isRight && isThere) {
       if (node.hasThrown) return this.#retry(node, firstTask(this.origin, self, call, args));
       readResult(node);
@@ -178,6 +189,14 @@ export class SyncMember extends Member implements AnyEngine, Updater {
       ? { node, self, call, args, previous: previousOf(node, match), reader: currentFrame()?.node }
       : firstTask(this.origin, self, call, args);
     return this.#calls.deliver(this.#compute(task), call.key);
+  }
+
+  /** Joins a run in doubt. A call that is turned away does not wait for another, so invalidations cannot starve it. */
+  async #joinLate(node: Node, self: unknown, call: Call, args: Args, { key, entry }: Match): Promise<unknown> {
+    if (await waitAndSee(node, entry.value as Promise<unknown>)) return this.#calls.deliver(entry.value, key);
+    const match = this.#find(self, call);
+    if (match) return duringCheck(() => this.#answer(self, call, args, match, false));
+    return this.#calls.deliver(this.#compute(firstTask(this.origin, self, call, args)), call.key);
   }
 
   /**

@@ -317,7 +317,9 @@ test('an invalidation that covers nothing changes no count of runs or hits, and 
   async function play(graph, steps, disturb) {
     const world = new World(graph);
     const [waiting, answers] = [[], []];
+    const runs = Array(CELLS).fill(0);
     const run = async (id) => {
+      runs[id]++;
       // A failure may have had any tag, so here it is a value.
       const steps = formula(
         graph.cells.map((cell) => ({ ...cell, throwsAt: -1 })),
@@ -332,7 +334,9 @@ test('an invalidation that covers nothing changes no count of runs or hits, and 
       return step.value;
     };
     const tags = (_, [id]) => [`own${id}`];
-    world.members = graph.functions.map(() => memoizeAsync(run, { group: world.group, tags }));
+    world.members = graph.functions.map(({ isDeclared }) =>
+      isDeclared ? memoize(run, { group: world.group }) : memoizeAsync(run, { group: world.group, tags }),
+    );
     // Late calls hear a few microtasks later, so the order of arrival must not decide who goes on.
     const go = (at) =>
       waiting
@@ -347,14 +351,14 @@ test('an invalidation that covers nothing changes no count of runs or hits, and 
       await setImmediate();
     }
     for (; waiting.length > 0; await setImmediate()) go(0);
-    const counts = world.members.map((member) => member.stats()).map(({ runs, hits }) => ({ runs, hits }));
-    return [counts, await Promise.all(answers)];
+    const hits = world.members.map((member) => member.stats?.().hits);
+    return [runs, hits, await Promise.all(answers)];
   }
   const other = createGroup();
   function disturb({ group, members }) {
     group.invalidateTag('unrelated');
     other.invalidateTag('tag0');
-    for (const member of members) member.invalidateTag('unrelated');
+    for (const member of members) member.invalidateTag?.('unrelated');
   }
   const steps = someSteps('input', 'tag', 'clearGroup', ...Array(8).fill('call'), ...Array(12).fill('go'));
   await fc.assert(

@@ -200,3 +200,67 @@ describe('members that call each other', () => {
     expect([await first, await late]).toEqual(['old', 'new']);
   });
 });
+
+describe('an async member of memoize', () => {
+  /** Each run learns its tag from what it awaits. */
+  function make() {
+    const group = createGroup();
+    const { fn, runs } = manual();
+    const page = memoize(
+      async () => {
+        const value = await fn();
+        group.dependsOn(value.tag);
+        return value;
+      },
+      { group },
+    );
+    return { group, page, runs };
+  }
+
+  test('200 callers and 100 unrelated invalidations make one run, which is kept', async () => {
+    const { group, page, runs } = make();
+    const calls = times(200, (i) => (i % 2 && void group.invalidateTag(`cart:${i}`), page()));
+    expect(runs).toHaveLength(1);
+    await finish(runs[0], { tag: 'page' });
+    expect(new Set(await Promise.all(calls))).toEqual(new Set([{ tag: 'page' }]));
+    expect(page.has()).toBe(true);
+  });
+
+  test('only those who came after the first covering invalidation share a new run', async () => {
+    const { group, page, runs } = make();
+    const [old, fresh] = [{ tag: 'page' }, { tag: 'page', isNew: true }];
+    const calls = ['cart', 'page', 'cart', 'cart'].map((tag) => [page(), group.invalidateTag(tag)][0]);
+    await finish(runs[0], old);
+    await finish(runs[1], fresh);
+    expect(await Promise.all(calls)).toEqual([old, old, fresh, fresh]);
+    expect(runs).toHaveLength(2);
+  });
+
+  test('a later caller gets the failure of a run that no invalidation covers', async () => {
+    const { group, page, runs } = make();
+    const calls = ['cart', 'cart'].map((tag) => [page(), group.invalidateTag(tag)][0]);
+    runs[0].reject(new Error('down'));
+    await Promise.all(calls.map((call) => expect(call).rejects.toThrow('down')));
+    expect(runs).toHaveLength(1);
+  });
+
+  test.each([
+    ['cart', 1],
+    ['page', 2],
+  ])('its own calls join a pending run after an invalidation of %s', async (tag, count) => {
+    const group = createGroup();
+    const { fn, runs } = manual();
+    const load = memoizeAsync(fn, { group, tags: () => ['page'] });
+    const render = jest.fn(() => load());
+    const page = memoize(async () => render(), { group });
+    void load();
+    void group.invalidateTag(tag);
+    const calls = times(3, () => page());
+    expect(runs).toHaveLength(1);
+    for (let i = 0; i < count; i++) await finish(runs[i], i);
+    expect(await Promise.all(calls)).toEqual(times(3, () => count - 1));
+    expect(await page()).toBe(count - 1);
+    expect(runs).toHaveLength(count);
+    expect(render).toHaveBeenCalledTimes(1);
+  });
+});

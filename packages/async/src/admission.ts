@@ -8,10 +8,11 @@ import {
   isPending,
   scans,
   settle,
+  type Args,
 } from '@memokit/core';
 import { NO_TAGS, UNSERVED, type Terms } from './terms';
 import { backOff } from './freshness';
-import { newestRunOf, type Run } from './run';
+import { newestRunOf, type AsyncEntry, type Run } from './run';
 import type { Environment } from './environment';
 
 /** Decides what the cache keeps of a run that has ended. It acts before any caller hears. */
@@ -126,13 +127,20 @@ export class Admission {
     return errorMaxAge || undefined;
   }
 
-  /** Keeps nothing of a run. If its entry is in the cache, a newer run's takes that place. */
+  /** Keeps nothing of a run. */
   discard(run: Run, reason: 'rejected' | 'deleted'): void {
     const { key } = run.call;
     if (!run.isStored) return this.#env.entries.requeue(key, run.ofKey.stored);
-    const newest = newestRunOf(run.entry);
-    if (newest && newest !== run && this.#env.entries.holds(key, run.entry)) this.#replaceStored(newest);
-    else this.#env.entries.remove(key, run.entry, reason);
+    this.retire(key, run.entry, reason);
+  }
+
+  /** Removes an entry. If a newer run for its key is pending, that one's entry takes the place, and this gives true. */
+  retire(key: Args, entry: AsyncEntry, reason: 'rejected' | 'deleted'): boolean {
+    const newest = newestRunOf(entry);
+    const isReplaced = !!newest && newest.entry !== entry && this.#env.entries.holds(key, entry);
+    if (isReplaced) this.#replaceStored(newest);
+    else this.#env.entries.remove(key, entry, reason);
+    return isReplaced;
   }
 
   /** Whether the key's entry has not been removed since the run began, and is not from a newer run. */

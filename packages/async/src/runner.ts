@@ -68,6 +68,11 @@ export class Runner {
     return late.length > 0;
   }
 
+  /** Removes a settled entry that is out of date, and tells whether a pending one has taken its place. */
+  retire(key: Args, entry: AsyncEntry): boolean {
+    return this.#admission.retire(key, entry, 'deleted');
+  }
+
   /** The run for an entry's key that is worth waiting for. */
   liveRunOf(entry: AsyncEntry): Run | undefined {
     const run = newestRunOf(entry);

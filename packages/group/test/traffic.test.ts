@@ -264,3 +264,17 @@ describe('an async member of memoize', () => {
     expect(render).toHaveBeenCalledTimes(1);
   });
 });
+
+test('a newer run is still shared and kept after the covered one has ended', async () => {
+  const group = createGroup();
+  const { fn, runs } = manual();
+  const page = memoizeAsync(() => (group.dependsOn('page'), fn()), { group });
+  const calls = [page()];
+  void group.invalidateTag('page');
+  calls.push(page());
+  await finish(runs[0], 'old');
+  calls.push(page());
+  expect(runs).toHaveLength(2);
+  await finish(runs[1], 'new');
+  expect(await Promise.all([...calls, page.peek()])).toEqual(['old', 'new', 'new', 'new']);
+});

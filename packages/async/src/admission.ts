@@ -69,7 +69,7 @@ export class Admission {
     }
   }
 
-  /** As `#judge`. Had it succeeded, the run might have had any tag, so no late call gets the failure from it. */
+  /** As `#judge`. Had it succeeded, the run might have had any tag, so under `tags` each late call is made again. */
   #judgeFailure(run: Run): boolean {
     if (this.#env.settings.tags) {
       run.turnAway(run.since);

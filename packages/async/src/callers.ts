@@ -59,7 +59,7 @@ export class Callers {
     return this.promise;
   }
 
-  /** Adds a caller who leaves when `signal` fires, or when it is `late` and turned away. If nobody is left then, `onDeserted` runs. */
+  /** Adds a caller who leaves when `signal` fires or `late` is turned away. If it was the last, `onDeserted` runs. */
   join(
     signal: AbortSignal | undefined,
     takesStandIn: boolean,

@@ -94,7 +94,7 @@ class TrackedRun implements Async.TrackedRun {
   }
 
   turnAway(coveredAt: number): void {
-    if (coveredAt !== Infinity) turnAway(this.#frame.node, coveredAt);
+    turnAway(this.#frame.node, coveredAt);
   }
 
   follow(work: () => unknown): unknown {

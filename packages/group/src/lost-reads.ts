@@ -26,6 +26,7 @@ export function frameForRead(method: string, argument: string): Frame | undefine
 
 function warnOnce(origin: Origin, call: string): void {
   const { name, audience } = origin;
+  // Functions without a name have nothing in common, so each gets its own warning.
   const scope = (name !== nameOf(() => {}) && audience) || origin;
   const names = warned.get(scope) ?? new Set();
   if (names.has(name)) return;

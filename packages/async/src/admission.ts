@@ -129,9 +129,8 @@ export class Admission {
 
   /** Keeps nothing of a run. */
   discard(run: Run, reason: 'rejected' | 'deleted'): void {
-    const { key } = run.call;
-    if (!run.isStored) return this.#env.entries.requeue(key, run.ofKey.stored);
-    this.retire(key, run.entry, reason);
+    if (run.isStored) this.retire(run.call.key, run.entry, reason);
+    else this.#env.entries.requeue(run.call.key, run.ofKey.stored);
   }
 
   /** Removes an entry. If a newer run for its key is pending, that one's entry takes the place, and this gives true. */

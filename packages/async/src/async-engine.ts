@@ -158,7 +158,8 @@ export class AsyncEngine implements Guard {
     if (entry && this.#runner.endTimedOut(entry)) return this.#find(self, call);
     if (!entry || isPending(entry) || this.#member?.isCurrent(entry, true) !== false) return entry;
     this.#member.outdate(entry);
-    if (this.#runner.retire(calls.keyOfFound(entry, call.key), entry)) return this.#find(self, call);
+    if (this.#runner.admission.retire(calls.keyOfFound(entry, call.key), entry, 'deleted'))
+      return this.#find(self, call);
   }
 
   /** Whether nothing that has happened so far can have put a pending run out of date. */

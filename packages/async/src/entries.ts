@@ -12,7 +12,7 @@ import {
   type RemovalReason,
   type Slots,
 } from '@memokit/core';
-import { Invalidations } from './invalidations';
+import { ANY, Invalidations } from './invalidations';
 import type { AsyncMember } from './membership';
 import type { AsyncEntry } from './run';
 import { TagIndex } from './tag-index';
@@ -121,7 +121,7 @@ export class Entries {
         return true;
       }
     }
-    this.invalidations.record(({ args, value }) => mayCover(args, value));
+    this.invalidations.record(ANY, ({ args, value }) => mayCover(args, value));
     const all = Array.from({ length: this.#slots.count }, (_, slot) => slot);
     return this.#removeWhere(all, (key, entry) => {
       // Under `key`, a weak cache's entry can outlive arguments that `test` would need.

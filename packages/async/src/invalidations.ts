@@ -11,7 +11,7 @@ export interface Computed {
 }
 
 /** The tag under which `deleteWhere` is recorded, and which every outcome has. */
-const ANY = {};
+export const ANY = {};
 
 /** A function's invalidations by tag or by value. Whether they cover a run is known only once it has a value. */
 export class Invalidations {
@@ -55,11 +55,9 @@ export class Invalidations {
     this.#laterRuns = 0;
   }
 
-  record(by: string | ((computed: Computed) => boolean)): void {
+  record(tag: string | typeof ANY, covers?: (computed: Computed) => boolean): void {
     if (this.#earlierRuns + this.#laterRuns === 0) return;
-    const history = (this.#history ??= new TagHistory());
-    if (typeof by === 'string') history.record(by, this.nextMoment());
-    else history.record(ANY, this.nextMoment(), by);
+    (this.#history ??= new TagHistory()).record(tag, this.nextMoment(), covers);
   }
 
   /** The first moment at which the outcome of a run that began at `since` was invalidated, or else `Infinity`. */

@@ -13,7 +13,7 @@ type Outcome =
 
 /** Starts runs, and sees each to one end. */
 export class Runner {
-  readonly #admission: Admission;
+  readonly admission: Admission;
 
   readonly #fn: Callable;
   readonly #env: Environment;
@@ -21,7 +21,7 @@ export class Runner {
   constructor(fn: Callable, env: Environment) {
     this.#fn = fn;
     this.#env = env;
-    this.#admission = new Admission(env);
+    this.admission = new Admission(env);
   }
 
   /** Calls the function, and tells whether it returned rather than threw. Either way, the run ends later. */
@@ -66,11 +66,6 @@ export class Runner {
     const late = runs.pending.filter((run) => run.isTimedOut);
     for (const run of late) this.#timeOut(run);
     return late.length > 0;
-  }
-
-  /** Removes a settled entry that is out of date, and tells whether a pending one has taken its place. */
-  retire(key: Args, entry: AsyncEntry): boolean {
-    return this.#admission.retire(key, entry, 'deleted');
   }
 
   /** The run for an entry's key that is worth waiting for. */
@@ -131,7 +126,7 @@ export class Runner {
   #succeed(run: Run, value: unknown): void {
     let result;
     try {
-      result = this.#admission.admitValue(run, value);
+      result = this.admission.admitValue(run, value);
     } catch (error) {
       this.#fail(run, error, false);
       return this.#closeSourcesIn(value, run);
@@ -146,7 +141,7 @@ export class Runner {
   }
 
   #fail(run: Run, error: unknown, isRejection: boolean): void {
-    const standIn = this.reportingErrors(run, () => this.#admission.admitFailure(run, isRejection));
+    const standIn = this.reportingErrors(run, () => this.admission.admitFailure(run, isRejection));
     const { isSeen, stoodIn } = run.callers.reject(error, standIn);
     if (run.purpose !== 'set') this.#env.stats.failures++;
     this.#env.stats.stale += stoodIn;
@@ -154,7 +149,7 @@ export class Runner {
   }
 
   #abandon(run: Run, reason: unknown): void {
-    this.reportingErrors(run, () => this.#admission.discard(run, 'deleted'));
+    this.reportingErrors(run, () => this.admission.discard(run, 'deleted'));
     // No caller is left, but `peek` or `onEvict` may have given out the entry's promise.
     run.callers.reject(reason);
   }

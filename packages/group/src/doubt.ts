@@ -122,11 +122,9 @@ export async function waitAndSee(node: Node, promise: Promise<unknown>): Promise
   const call = new LateCall(++context().sequence);
   const read = (call.read = readLate(node, call));
   await new Promise<void>((resolve) => {
-    call.setExit(() => (resolve(), true));
-    promise.then(
-      () => resolve(),
-      () => resolve(),
-    );
+    const stopWaiting = () => (resolve(), true);
+    call.setExit(stopWaiting);
+    promise.then(stopWaiting, stopWaiting);
   });
   if (read.isInDoubt()) call.turnAwayAfter(0);
   read.end();

@@ -92,7 +92,7 @@ export class SyncMember extends Member implements AnyEngine, Updater {
   readonly #settings: CallSettings;
   readonly #isDeclaredAsync: boolean;
   /** It is declared `async`, or has returned a promise. */
-  #isAsync = false;
+  isAsync = false;
 
   constructor(fn: Callable, settings: CallSettings, cache: SlottedCache, audience: Audience) {
     super(fn, cache, audience);
@@ -104,10 +104,6 @@ export class SyncMember extends Member implements AnyEngine, Updater {
     this.origin.updater = new WeakRef(this);
     this.#isDeclaredAsync = Reflect.get(fn, Symbol.toStringTag) === 'AsyncFunction';
     if (this.#isDeclaredAsync) this.#becomeAsync();
-  }
-
-  get isAsync(): boolean {
-    return this.#isAsync;
   }
 
   createFunction(): Callable {
@@ -146,7 +142,7 @@ export class SyncMember extends Member implements AnyEngine, Updater {
   update(node: Node): boolean {
     const match = this.#matchOf(node);
     const call = match && this.#callOf(match);
-    if (!call || this.#isAsync) return false;
+    if (!call || this.isAsync) return false;
     const args = [...call.args, ...((match.entry as SyncEntry).surplus ?? [])];
     try {
       const self = selfOf(match.entry, this.cache);
@@ -173,7 +169,7 @@ export class SyncMember extends Member implements AnyEngine, Updater {
   #answer(self: unknown, call: Call, args: Args, match: Match, mayWait: boolean): unknown {
     const node = this.nodeOf(match)!;
     const { startedAt } = node;
-    const isRight = node.activity !== 'running' && (this.#isAsync ? isSure(node, true) : isCurrent(node, true));
+    const isRight = node.activity !== 'running' && (this.isAsync ? isSure(node, true) : isCurrent(node, true));
     const isInDoubt = !isRight && mayWait && node.activity === 'pending' && mayBeCurrent(node, true);
     // The check runs other functions, which may have evicted the entry, or called this one and replaced it.
     const isThere = node.slot !== NO_SLOT && node.startedAt === startedAt;
@@ -242,7 +238,7 @@ export class SyncMember extends Member implements AnyEngine, Updater {
     running.depth++;
     try {
       computation = this.#engine.begin(task.self, task.call);
-      if (this.#isAsync) result = this.#applyAsync(frame, task, startsLater);
+      if (this.isAsync) result = this.#applyAsync(frame, task, startsLater);
       else {
         result = this.#fn.apply(task.self, task.args as unknown[]);
         frame.hasReturned = true;
@@ -306,7 +302,7 @@ export class SyncMember extends Member implements AnyEngine, Updater {
     if (!isNativePromise(value)) {
       throw new TypeError(`${this.origin.name} has returned a thenable, which a group cannot follow. Declare it async`);
     }
-    if (this.#isAsync) return;
+    if (this.isAsync) return;
     // What this run reads after its first `await` is lost, so its result is not kept. The next run is followed.
     this.#becomeAsync();
     node.state = DIRTY;
@@ -314,7 +310,7 @@ export class SyncMember extends Member implements AnyEngine, Updater {
 
   #becomeAsync(): void {
     needStorage(this.origin.name);
-    this.#isAsync = true;
+    this.isAsync = true;
   }
 
   /** A match, if a call would be served its value. Nothing is computed to tell. */

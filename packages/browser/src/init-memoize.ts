@@ -11,7 +11,7 @@ import { hash } from './hash';
 import { indexedDbStore } from './indexed-db/indexed-db-store';
 
 /** The options of `initMemoize`. */
-export interface InitOptions extends Omit<NodeOptions, 'name' | 'version' | 'group' | 'index' | 'readLegacy'> {
+export interface InitOptions extends Omit<NodeOptions, 'name' | 'version' | 'group' | 'root' | 'index' | 'readLegacy'> {
   /** The application's name, with which every key begins. */
   name: string;
   /** The application's version. Each version has entries of its own. Default: `null`, for entries that outlast versions. */

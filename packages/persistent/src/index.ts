@@ -27,7 +27,8 @@ export type {
 export { asStore } from './node/blob-store';
 export { asBuffer, collect } from './node/buffers';
 export { codeVersion } from './node/code/code-version';
-export { dependsOnFile } from './node/dependencies/depends-on-file';
+export { dependsOnFile, type DependsOnFileOptions } from './node/dependencies/depends-on-file';
+export { invalidateFile } from './node/dependencies/invalidate-file';
 export { hexOf } from './node/hash';
 export { indexedStore } from './node/indexed-store';
 export { initMemoize } from './node/node-host';

@@ -12,6 +12,7 @@ import {
   type AnyFunction,
   type Args,
   type Callable,
+  type Rules,
 } from '@memokit/core';
 import { userTag, type TagScope } from '@memokit/group';
 import { Backoffs } from './call/backoffs';
@@ -49,6 +50,8 @@ export type InitMemoize = (store?: Store | BlobStore, options?: InitOptions) => 
 
 /** A host, with the parts of the layer that only it can run. The others then need not load them. */
 export interface FullHost extends Host {
+  /** The options of `initMemoize` that only this host has. */
+  readonly rules?: Rules;
   /** For a host with `groups`. */
   trackMember?(member: PersistedMember): Tracking;
   /** For `readLegacy`. */
@@ -59,7 +62,7 @@ export interface FullHost extends Host {
 export function createInitMemoize(host: FullHost): InitMemoize {
   return function initMemoize(store = host.defaultStore(), options = {}) {
     check('store', store, aStore);
-    const rules = { name: aName, index: aStore, group: aGroup, ...persistRules() };
+    const rules = { name: aName, index: aStore, group: aGroup, ...host.rules, ...persistRules() };
     const shared = checkOptions(options, rules, adviserOn(host));
     const adapted = adaptStore(host, store, shared.index);
     const application = host.findApplication?.(shared, initMemoize) ?? givenApplication(shared);

@@ -97,6 +97,7 @@ export function createSettings(
   return {
     key: options.key,
     keepArgs: options.keepArgs,
+    root: options.root,
     copy: options.copy,
     encoding: new Encoding(host.bytes, options.codec),
     timeout: options.timeout,

@@ -45,6 +45,8 @@ export interface InitOptions extends SharedOptions<any[], any> {
   version?: string | null;
   /** Makes the functions members of a group, from `memokit/group`. Default: none. */
   group?: AnyGroup;
+  /** The folder that the paths of `dependsOnFile` are stored relative to. Default: the workspace's or repository's, else the package's. */
+  root?: string | URL;
   /** For a blob store that chooses its own keys: where to keep them. */
   index?: Store | BlobStore;
   /** On a miss, carry over the JSON or Buffer entry that persistent-memoize 0.0.3 left. Default: `false`. */

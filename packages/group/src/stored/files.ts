@@ -1,11 +1,12 @@
 // Files in the graph. Looking at them is left to the persistent layer.
 import { currentFrame } from '../context';
-import { expireAt, link, originOf, type Node, type Origin, type Source } from '../graph';
+import { expireAt, link, markChanged, originOf, type Audience, type Node, type Origin, type Source } from '../graph';
 import { addDeadline, clocks } from './clocks';
+import { folderClock } from './working-folder';
 
 /** What is at a path. */
 export interface FileState {
-  /** `missing`, or the kind and hash of a file's bytes or a folder's listing. This decides. */
+  /** `missing`, or the kind and hash of a file's bytes, a folder's listing or a whole tree. This decides. */
   readonly content: string;
   /** Its size, times and inode. */
   readonly stamp: string;
@@ -13,28 +14,41 @@ export interface FileState {
   readonly isSettled: boolean;
 }
 
-export interface FileSource extends Source {
-  readonly kind: 'file';
+/** A look at a file, before a function has read it. Older versions of memokit give only `path` and `state`. */
+export interface FileRead {
   readonly path: string;
-  /** As it was before the read. It gives nothing if the file could not be looked at. */
+  /** It gives nothing if the file could not be looked at. */
   readonly state: Promise<FileState | undefined>;
+  /** Has `outdate` called when a change is reported. Gives the function that ends this. */
+  watch?(audience: Audience, outdate: () => void): () => void;
+}
+
+export interface FileSource extends Source, Pick<FileRead, 'path' | 'state'> {
+  readonly kind: 'file';
+  readonly read?: FileRead;
 }
 
 export const isFile = (source: Source): source is FileSource => source.kind === 'file';
 
-export function addFile(node: Node, path: string, state: Promise<FileState | undefined>): void {
-  const source: FileSource = {
-    kind: 'file',
-    firstReader: undefined,
-    lastReadBy: 0,
-    path,
-    state: state.catch(() => undefined),
-  };
+function linkFile(node: Node, read: FileRead): void {
+  const { path, state } = read;
+  const source: FileSource = { kind: 'file', firstReader: undefined, lastReadBy: 0, path, state, read };
+  const { audience } = originOf(node);
   link(node, source);
+  if (audience && read.watch) source.onUnread = read.watch(audience, markChanged.bind(undefined, source));
 }
 
-/** Whether a file that a function has read is surely as it was. */
-export type FileCheck = (path: string, state: FileState, reader: Origin) => boolean;
+/** From another working folder, the same call may read other files. */
+function expireOnMove(node: Node): void {
+  const clock = folderClock();
+  if (!node.ownDeadlines?.some((deadline) => deadline.clock === clock)) expireAt(node, clock, clock.now() + 1);
+}
+
+/** Makes a persisted run depend on a file. */
+export function addFile(node: Node, read: FileRead): void {
+  linkFile(node, read);
+  expireOnMove(node);
+}
 
 const RECHECK_MS = 1000;
 
@@ -42,20 +56,24 @@ const RECHECK_MS = 1000;
  * Makes the run under way, which there must be, depend on a file. A result in memory then asks `isUnchanged` once a
  * second at most. A stored result does not, as its files are looked at on each hit.
  */
-export async function readFile(path: string, state: Promise<FileState>, isUnchanged: FileCheck): Promise<void> {
+export function readFile<R extends FileRead>(read: R, isUnchanged: (read: R, reader: Origin) => boolean): void {
   const { node } = currentFrame()!;
-  addFile(node, path, state);
-  const look = node.onRead ? undefined : addDeadline(node, clocks().recheck, Date.now() + RECHECK_MS);
-  const found = await state;
+  if (node.onRead) return addFile(node, read);
+  linkFile(node, read);
+  const look = addDeadline(node, clocks().recheck, Date.now() + RECHECK_MS);
+  expireOnMove(look);
+  // Once more, for the reader to take over the second deadline.
+  link(node, look);
   // Not a closure, which would keep the node alive.
-  if (look) renewWhile(look, isUnchanged.bind(undefined, path, found, originOf(node)));
+  renewWhile(look, isUnchanged.bind(undefined, read, originOf(node)));
 }
 
 function renewWhile(look: Node, isUnchanged: () => boolean): void {
   function isLive(): boolean {
     if (!isUnchanged()) return false;
-    look.deadlines = undefined;
+    look.deadlines = look.ownDeadlines = undefined;
     expireAt(look, clocks().recheck, Date.now() + RECHECK_MS);
+    expireOnMove(look);
     return true;
   }
   const updater = { isLive, update: () => false };

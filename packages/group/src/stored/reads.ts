@@ -3,10 +3,9 @@ import type { Deadline } from '../deadlines';
 import { twinsOf, type TagScope } from '../scope';
 import { isTag } from '../tags';
 import { clocks } from './clocks';
-import { isFile, type FileSource } from './files';
+import { isFile, type FileRead } from './files';
 import { referableIn, type Referable } from './references';
-
-export type FileRead = Pick<FileSource, 'path' | 'state'>;
+import { folderClock } from './working-folder';
 
 /** A read of a tag, a file or a stored result, by the recorded run or by a result that it has used. */
 export class Read<T> {
@@ -75,7 +74,7 @@ export class Reads<R extends Referable> {
         const isOwn = this.scope.tags.owns(source) || twinsOf(this.scope).some(({ tags }) => tags.owns(source));
         if (!isOwn) this.#obstacle = 'a tag of another group, which this store does not hear of';
         this.#tags.set(read, new Read(read, source.name));
-      } else if (isFile(source)) this.#files.set(read, new Read(read, source));
+      } else if (isFile(source)) this.#files.set(read, new Read(read, source.read ?? source));
       else if (!isNode(source)) this.#obstacle = 'an input, which lives in one process';
       else if (this.#results.get(source) !== source.startedAt && !pending.has(source)) {
         if (source.activity === 'idle') this.#results.set(source, source.startedAt);
@@ -142,7 +141,7 @@ export class Reads<R extends Referable> {
     const { expiry, recheck } = clocks();
     for (const deadline of node.ownDeadlines ?? []) {
       const { clock, at, life } = deadline;
-      if (clock === recheck || this.#deadlines.has(deadline)) continue;
+      if (clock === recheck || clock === folderClock() || this.#deadlines.has(deadline)) continue;
       const left = at - clock.now();
       const hasSlid = left <= 0 && originOf(node).updater?.deref()?.isLive(node);
       this.#deadlines.set(deadline, clock === expiry ? at : Date.now() + (hasSlid ? life : left));

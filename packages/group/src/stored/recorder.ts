@@ -3,8 +3,8 @@ import { createNode, DIRTY, expireAt, isNode, type Node, type Origin } from '../
 import { begin, end, readResult, restart, runIn, suspend } from '../running';
 import type { TagScope } from '../scope';
 import { clocks } from './clocks';
-import { addFile } from './files';
-import { hasChanged, Read, Reads, tagsBelow, type FileRead } from './reads';
+import { addFile, type FileRead } from './files';
+import { hasChanged, Read, Reads, tagsBelow } from './reads';
 import { setReferable, type Referable } from './references';
 
 /** What the graph knows of a persisted function. */
@@ -99,8 +99,8 @@ export class Recorder<R extends Referable = Referable> {
     return link && new Read(link, name);
   }
 
-  addFile({ path, state }: FileRead): void {
-    addFile(this.#node, path, state);
+  addFile(read: FileRead): void {
+    addFile(this.#node, read);
   }
 
   /** The wall time at which the result expires, and with it all that have read it. */

@@ -7,6 +7,8 @@ export interface Known {
   readonly knownAt: number;
   /** With tags or a group. If they are too many to keep, `any` invalidation in this process counts. */
   readonly tags: readonly string[] | 'any' | undefined;
+  /** For a value that may rest on files: false once this process has reason to look at them again. */
+  readonly holds?: (() => boolean) | undefined;
 }
 
 export function knownOf(

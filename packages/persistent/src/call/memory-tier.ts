@@ -7,6 +7,7 @@ import type { PersistedRun } from './persisted-run';
 interface TimedEntry extends HeldEntry {
   readonly until: number;
   readonly tags: Known['tags'];
+  readonly holds: Known['holds'];
   /** None of its tags was invalidated by this process up to this moment. */
   checkedAt: number;
 }
@@ -37,8 +38,8 @@ export class MemoryTier {
     const known = given && (run.trace?.complete?.(given) ?? given);
     const { digest, args } = run.located;
     const until = known && !run.isInvalidated ? Math.min(known.freshUntil, known.knownAt + this.#maxAge) : 0;
-    const tags = known?.tags;
-    const entry: TimedEntry = { value: known?.value, args, until, tags, checkedAt: run.trace?.calledAt ?? 0 };
+    const { value, tags, holds } = known ?? {};
+    const entry: TimedEntry = { value, args, until, tags, holds, checkedAt: run.trace?.calledAt ?? 0 };
     try {
       if (until > Date.now()) storeEntry(this.#cache, [digest], entry);
       else if (run.outdatesOlder) this.#cache.delete([digest], 'replaced');
@@ -54,6 +55,7 @@ export class MemoryTier {
 
   #isCurrent(entry: TimedEntry): boolean {
     const { tags, checkedAt } = entry;
+    if (entry.holds?.() === false) return false;
     if (!tags || checkedAt >= this.#recent.latest) return true;
     if (tags === 'any' || tags.some((tag) => this.#recent.hasSince(tag, checkedAt))) return false;
     entry.checkedAt = this.#recent.latest;

@@ -39,8 +39,17 @@ export interface ResponseHead {
 }
 
 export interface StoredFile {
-  /** Absolute, or relative to the project. */
+  /** Without a `base`, it is absolute, or relative to the package's folder as in format 2. */
   readonly path: string;
+  /** What `path` starts from: the project's root, or the working folder. */
+  readonly base?: 'root' | 'cwd';
+  /** With the base `root`: the same file from the working folder, where that differs from `path`. */
+  readonly fromCwd?: string;
+  /** Likewise from the root around the main script, or `null` if the file is not under that. */
+  readonly fromScript?: string | null;
+  /** With the base `root`: the file's own path, if a call in another checkout might read that very file. */
+  readonly absolute?: string;
+  readonly deep?: boolean;
   readonly content: string;
   readonly stamp?: string;
 }

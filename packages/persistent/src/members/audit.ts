@@ -1,6 +1,6 @@
-import { WHOLE_GROUP, type FileState, type Read, type Reads } from '@memokit/group';
+import { WHOLE_GROUP, type FileRead, type FileState, type Read, type Reads } from '@memokit/group';
 import type { Generations, KnownTags, TagRead } from '../dependencies/generations';
-import type { ProjectFiles } from './files';
+import { auditFiles } from './audit-files';
 import type { Member } from './member';
 import type { Reference } from './reference';
 
@@ -12,7 +12,7 @@ export interface Findings {
    */
   readonly tags: Map<string, string | null>;
   /** None if a file has changed. */
-  readonly files: Map<string, FileState> | undefined;
+  readonly files: Map<FileRead, FileState> | undefined;
   /** Whether the calls whose tags are not copied gave what is right for the auditor's caller. */
   readonly areCallsCurrent: boolean;
   /** A result in memory, from before the run, may be out of date. It will be computed again. */
@@ -51,7 +51,7 @@ export async function audit(plan: AuditPlan, { realm, files: projectFiles }: Mem
   }
   const [tags, files, areCallsCurrent] = await Promise.all([
     auditTags(plan, generations, distrust),
-    auditFiles(reads, projectFiles, distrust),
+    auditFiles(reads.files, projectFiles, distrust),
     auditCalls(plan, distrust),
   ]);
   const mayBeCleared = (startedAt: number) => startedAt < start.startedAt && !generations.wasUnclearedSince(startedAt);
@@ -110,29 +110,4 @@ async function auditCalls({ reads, isCurrent }: AuditPlan, distrust: Distrust): 
     return false;
   }
   return true;
-}
-
-async function auditFiles(
-  reads: Reads<Reference>,
-  { stateOf }: ProjectFiles,
-  distrust: Distrust,
-): Promise<Map<string, FileState> | undefined> {
-  const looks = new Map<string, Promise<FileState | undefined>>();
-  const files = new Map<string, FileState>();
-  const verdicts = reads.files.map(async (read) => {
-    const { path, state } = read.of;
-    const before = await state;
-    if (!looks.has(path))
-      looks.set(
-        path,
-        stateOf(path, before).catch(() => undefined),
-      );
-    const now = await looks.get(path);
-    // The stamp too: a file may have been changed, read, and changed back.
-    const isSame = !!now && now.content === before?.content && now.stamp === before.stamp;
-    if (isSame) files.set(path, now);
-    else distrust(read);
-    return isSame;
-  });
-  return (await Promise.all(verdicts)).every(Boolean) ? files : undefined;
 }

@@ -87,9 +87,7 @@ export class Computation {
         .map(({ rightUntil }) => Math.max(rightUntil, auditor.owedAt));
       this.rightUntil = unseen.reduce((first, moment) => Math.min(first, moment), askedAt);
     }
-    const files = Array.from(findings.files, ([path, state]) =>
-      projectFiles.toStored(path, state, this.located.keyText),
-    );
+    const files = projectFiles.toStored(findings.files, this.located.keyText);
     const until = expiresAt < Infinity && { expiresAt };
     const tags = Array.from(findings.tags);
     return {

@@ -141,7 +141,9 @@ export class MemberTrace implements Trace, Auditor {
     if (result?.restsOnTags && rightUntil >= this.calledAt) return known;
     const tags = this.#recorder.tagNames(MOST_REMEMBERED_TAGS) ?? 'any';
     const isOlder = rightUntil < this.calledAt || !!result?.stored.age.dependencies!.references;
-    return { ...known, tags, knownAt: isOlder ? Math.min(known.knownAt, this.#survey.start.time) : known.knownAt };
+    const knownAt = isOlder ? Math.min(known.knownAt, this.#survey.start.time) : known.knownAt;
+    const holds = result?.restsOnTags ? undefined : this.member.files.quietSince(this.calledAt);
+    return { ...known, tags, knownAt, holds };
   }
 
   get hasSeenChange(): boolean {

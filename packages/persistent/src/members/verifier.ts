@@ -110,6 +110,9 @@ export class Verifier {
     const restsOnTags = files.length === 0 && openCalls.length === 0;
     const verdict = { change, cost: sizeOf(dependencies), lookedAt: look.lookedAt, freshUntil: Infinity, restsOnTags };
     if (change) return verdict;
+    if (files.some(this.member.files.isOvertaken)) {
+      return this.#conclude(await this.#lookAt(dependencies, momentNow()), asker);
+    }
     for (const [name, generation] of dependencies.tags) {
       if (!outdatedTags.has(name)) this.#addTag(asker.recorder, name, look.lookedAt, generation!);
     }

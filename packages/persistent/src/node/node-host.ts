@@ -11,6 +11,7 @@ import { runAsOutsider } from './dependencies/outsiders';
 import { openFiles } from './dependencies/project-files';
 import { findApplication } from './naming/application';
 import { currentPlace } from './naming/current-place';
+import { aRoot } from './naming/root';
 import { isNodeStream, nodeStreamOf, sourceOfNodeStream } from './node-streams';
 import { currentProcess, hasEnded } from './processes';
 import { FileSpool } from './spool';
@@ -22,11 +23,12 @@ const nodeHost: FullHost = {
   boundAdvice: 'fileStore(folder, { maxTotalBytes })',
   warn,
   sleep: (ms) => sleep(ms),
+  rules: { root: aRoot },
   findApplication,
   currentPlace,
   adaptBlobStore: asStore,
   openLegacy,
-  trackMember: (member) => new MemberTracking(member, openFiles()),
+  trackMember: (member) => new MemberTracking(member, openFiles(member.settings.root)),
   groups: {
     followAwaits: () => needStorage('A persisted function', AsyncLocalStorage),
     expireCaller,

@@ -1,31 +1,55 @@
-import { resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { check, type Rule } from '@memokit/core';
-import { frameForRead, readFile, type FileState, type Origin } from '@memokit/group';
-import { tagOf } from '@memokit/keys';
-import { ignore } from '../../faults/errors';
+import { isAbsolute } from 'node:path';
+import { aBoolean, check, checkOptions, refuse } from '@memokit/core';
+import { frameForRead, readFile, whenEnded, workingFolder, type Frame, type Origin } from '@memokit/group';
 import { noticeFile } from './file-changes';
-import { isSurelyUnchanged, stateOf } from './file-states';
+import { FileLook } from './file-look';
 import { refuseOutsider } from './outsiders';
+import { aPath, pathFrom, textOf } from './paths';
+import { reportsDelivered, watchGap } from './visits';
+import { wayTo } from './ways';
 
-function isUnchanged(path: string, state: FileState, reader: Origin): boolean {
-  if (isSurelyUnchanged(path, state)) return true;
-  void stateOf(path).then((now) => noticeFile(reader, path, state.content, now), ignore);
+export interface DependsOnFileOptions {
+  /** For a folder: depend on the names and contents of everything under it. Default: `false`, for its listing alone. */
+  deep?: boolean | undefined;
+}
+
+function isUnchanged(look: FileLook, reader: Origin): boolean {
+  if (look.folder !== workingFolder()) return false;
+  const { seen, path } = look;
+  // A look that is under way is as new as another would be.
+  if (!seen) return !look.error;
+  if (look.isUntouched()) return true;
+  void new FileLook(look).state.then((now) => noticeFile(reader, path, seen.content, now));
   return false;
 }
 
-const aPath: Rule = {
-  takes: 'a path or a file URL',
-  allows: (path) => (typeof path === 'string' && path !== '') || tagOf(Object(path)) === 'URL',
-};
+function watchForVisits(look: FileLook, frame: Frame): void {
+  const stop = watchGap(look.way!, () => look.noteVisit());
+  if (stop) whenEnded(frame, () => void reportsDelivered().then(stop));
+}
 
 /**
  * Makes the result that a group's member is computing depend on a file's content, on its being missing, or on a
  * folder's listing. Await it before the read.
+ *
+ * @example
+ * await dependsOnFile('layouts', { deep: true });
  */
-export async function dependsOnFile(path: string | URL): Promise<void> {
+export async function dependsOnFile(path: string | URL, options: DependsOnFileOptions = {}): Promise<void> {
+  if (path === undefined) {
+    refuse(`dependsOnFile takes ${aPath.takes} (CommonJS has no import.meta.url: pass __filename there)`, path);
+  }
   check('dependsOnFile', path, aPath);
-  if (!frameForRead('dependsOnFile', String(path))) return refuseOutsider();
-  const absolute = typeof path === 'string' && !path.startsWith('file://') ? resolve(path) : fileURLToPath(path);
-  await readFile(absolute, stateOf(absolute), isUnchanged);
+  // `paths.map(dependsOnFile)` passes an index.
+  const { deep } = checkOptions(typeof options === 'number' ? {} : options, { deep: aBoolean });
+  const frame = frameForRead('dependsOnFile', String(path));
+  if (!frame) return refuseOutsider();
+
+  const [given, folder] = [textOf(path), workingFolder()];
+  const absolute = pathFrom(folder, given);
+  const target = { path: absolute, relative: isAbsolute(given) ? undefined : given, isDeep: deep, folder };
+  const look = new FileLook(target, undefined, wayTo(absolute));
+  readFile(look, isUnchanged);
+  watchForVisits(look, frame);
+  if (!(await look.state)) throw look.error;
 }

@@ -1,17 +1,30 @@
-import { announce, type Audience, type FileState, type Origin } from '@memokit/group';
-
-const MOST_REMEMBERED = 50_000;
+// When a group's subscribers hear of a file.
+import { shared } from '@memokit/core';
+import { announce, momentNow, type Audience, type FileState, type Origin } from '@memokit/group';
+import { foldersAbove } from './paths';
+import { RecentMap } from './recent-map';
 
 /** By group and path, the content that was last announced. A listener that looks again must not hear of it again. */
-let announced: WeakMap<Audience, Map<string, string>> | undefined;
+let announced: WeakMap<Audience, RecentMap<{ content: string; moment: number }>> | undefined;
+
+/** By path, the moment of the last `invalidateFile` at or under it. */
+const reported = () => shared('reportedFiles.1', () => new RecentMap<number>());
+
+/** Notes that all subscribers hear of a path now. The look that finds the change need not tell them again. */
+export function noteReported(path: string): void {
+  const moment = momentNow();
+  for (const each of [path, ...foldersAbove(path)]) reported().set(each, moment);
+}
 
 /** Tells a group's subscribers if a look at a file has found other content than a member had read. */
 export function noticeFile({ audience }: Origin, path: string, contentRead: string, now: FileState | undefined): void {
   if (!audience || !now || now.content === contentRead) return;
-  const contents = (announced ??= new WeakMap()).get(audience) ?? new Map<string, string>();
-  if (contents.get(path) === now.content) return;
-  if (contents.size >= MOST_REMEMBERED) contents.clear();
-  announced.set(audience, contents.set(path, now.content));
+  const contents = (announced ??= new WeakMap()).get(audience) ?? new RecentMap();
+  const last = contents.get(path);
+  if (last?.content === now.content) return;
+  contents.set(path, { content: now.content, moment: momentNow() });
+  announced.set(audience, contents);
+  if ((reported().get(path) ?? 0) > (last?.moment ?? 0)) return;
   // Apart from the look, which would take a listener's error for a failure of the store.
   void Promise.resolve([audience]).then(announce);
 }

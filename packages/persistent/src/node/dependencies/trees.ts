@@ -1,0 +1,118 @@
+// The state of everything under a folder, for `deep`.
+import { existsSync, type BigIntStats, type Dirent } from 'node:fs';
+import { join, sep } from 'node:path';
+import type { FileState } from '@memokit/group';
+import { codeOf } from '../../faults/errors';
+import { hexOf } from '../hash';
+import { hashListing, isMissing, isSettledAt, itemsIn, MISSING, nextTurn } from './file-states';
+import { stampOf, stateOf, STATS_IN_A_TURN, statsOf } from './file-states';
+import { wayTo } from './ways';
+
+export interface TreeState extends FileState {
+  /** By path, each file, folder and link. A settled file has no content here if the tree's was known without it. */
+  readonly parts?: ReadonlyMap<string, FileState>;
+  /** The paths of the links in it. */
+  readonly links?: readonly string[];
+}
+
+/** A file, with its path. Anything else has only a kind, so that its times do not count. */
+type Item = { readonly name: string } & ({ readonly path: string } | { readonly kind: string });
+
+function itemsUnlessMissing(folder: string): Dirent[] {
+  try {
+    return itemsIn(folder);
+  } catch (error) {
+    if (isMissing(error)) return [];
+    throw error;
+  }
+}
+
+/** A store keeps all in a folder `memokit`, where an application with a group has its `~tags` before anything runs. */
+const isStore = (name: string, folder: string, items: readonly Dirent[]) =>
+  `/${name}`.endsWith('/memokit') && items.some((item) => existsSync(join(folder, item.name, '~tags')));
+
+/** A link that leads round in a circle is as good as one that leads nowhere. */
+function statsUnlessCircular(path: string): BigIntStats | undefined {
+  try {
+    return statsOf(path);
+  } catch (error) {
+    if (codeOf(error) !== 'ELOOP') throw error;
+  }
+}
+
+/** One pass over a tree, in a fixed order. It follows links, and enters each folder once. */
+class Walk {
+  readonly items: Item[] = [];
+  readonly parts = new Map<string, FileState>();
+  readonly links: string[] = [];
+  readonly #time = Date.now();
+  /** By real path, the name under which a folder was entered. */
+  readonly #entered = new Map<string, string>();
+  #count = 0;
+
+  /** `folder` has no links in it. */
+  async enter(name: string, folder: string, stats: BigIntStats): Promise<void> {
+    const first = this.#entered.get(folder);
+    if (first !== undefined) return void this.items.push({ name, kind: `same as ${first}` });
+    const listing = itemsUnlessMissing(folder).sort((a, b) => (a.name < b.name ? -1 : 1));
+    if (isStore(name, folder, listing)) return;
+    this.#entered.set(folder, name);
+    this.#note(folder, stats, hashListing(listing));
+
+    // A folder shows in the names under it. So one that holds nothing but a store leaves no trace.
+    if (listing.length === 0) this.items.push({ name, kind: 'empty' });
+    const inside = join(folder, sep);
+    for (const item of listing) {
+      if (++this.#count % STATS_IN_A_TURN === 0) await nextTurn();
+      const entering = this.#visit(`${name}/${item.name}`, inside + item.name, item.isSymbolicLink());
+      if (entering) await entering;
+    }
+  }
+
+  #visit(name: string, given: string, isLink: boolean): Promise<void> | undefined {
+    if (isLink) this.links.push(given);
+    const stats = statsUnlessCircular(given);
+    const { end: path, gap } = isLink ? wayTo(given) : { end: given, gap: given };
+    if (stats?.isDirectory()) return this.enter(name, path, stats);
+    if (stats?.isFile()) {
+      this.#note(path, stats, '');
+      this.items.push({ name, path });
+    } else {
+      if (!stats && gap) this.parts.set(path, MISSING);
+      this.items.push({ name, kind: stats ? 'special' : 'missing' });
+    }
+  }
+
+  #note(path: string, stats: BigIntStats, content: string): void {
+    this.parts.set(path, { content, stamp: stampOf(stats), isSettled: isSettledAt(this.#time, stats) });
+  }
+}
+
+/** As `stateOf`, but for a folder it covers the names and contents of all that is under it. */
+export async function treeStateOf(path: string, known?: FileState): Promise<TreeState> {
+  const stats = statsOf(path);
+  if (!stats?.isDirectory()) return stateOf(path, known);
+  const walk = new Walk();
+  const top = wayTo(path).end;
+  await walk.enter('.', top, stats);
+  const { items, parts, links } = walk;
+  // By this part, a link on the way to the folder is seen to lead elsewhere.
+  parts.set(path, parts.get(top)!);
+
+  const hashOf = (field: 'stamp' | 'content') => {
+    const pairs = items.map((item) => [item.name, 'path' in item ? parts.get(item.path)![field] : item.kind]);
+    return hexOf('sha256', JSON.stringify(pairs));
+  };
+  const files = items.flatMap((item) => ('path' in item ? [item.path] : []));
+  const isSettled = () => files.every((file) => parts.get(file)!.isSettled);
+  const stamp = hashOf('stamp');
+  if (known?.isSettled && known.stamp === stamp && isSettled()) {
+    return { content: known.content, stamp, isSettled: true, parts, links };
+  }
+  for (let start = 0; start < files.length; start += STATS_IN_A_TURN) {
+    if (start > 0) await nextTurn();
+    const some = files.slice(start, start + STATS_IN_A_TURN);
+    await Promise.all(some.map(async (file) => parts.set(file, await stateOf(file))));
+  }
+  return { content: `tree ${hashOf('content')}`, stamp: hashOf('stamp'), isSettled: isSettled(), parts, links };
+}

@@ -52,7 +52,8 @@ export class MemberTracking implements Tracking, Member {
 
   /** It runs no function, so an entry that a repeated call would save is not current. */
   async isCurrent(dependencies: Dependencies): Promise<boolean> {
-    const survey = new Survey(this.realm, false).hold();
+    const survey = new Survey(this.realm).hold();
+    survey.stopRepeating();
     const recorder = new Recorder<Reference>(this.origin, this.realm.scope, undefined, '');
     try {
       return !(await new Verifier(this, survey).verify(dependencies, { recorder, askedAt: momentNow() })).change;

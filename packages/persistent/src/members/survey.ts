@@ -38,12 +38,9 @@ export class Survey {
   #keeper: Recorder | undefined;
   #roots = 0;
   #closed: { moment: number; time: number } | undefined;
+  #mayRepeat = true;
 
-  /** One that `mayRepeat` makes an outdated call again, to learn whether its value has changed. */
-  constructor(
-    readonly realm: Realm,
-    readonly mayRepeat = true,
-  ) {}
+  constructor(readonly realm: Realm) {}
 
   /** The survey of a new outermost run, which must call `leave` when it ends. */
   static enter(realm: Realm, root: Frame): Survey {
@@ -65,6 +62,19 @@ export class Survey {
 
   get isOpen(): boolean {
     return !this.#closed;
+  }
+
+  /** Whether an outdated call is made again, to learn whether its value has changed. */
+  get mayRepeat(): boolean {
+    return this.#mayRepeat;
+  }
+
+  /**
+   * Leaves all outdated calls to their readers. A repeated call that stores nothing, as after a failure or a cycle,
+   * would otherwise be repeated by every check of every reader above it, and their number multiplies at each level.
+   */
+  stopRepeating(): void {
+    this.#mayRepeat = false;
   }
 
   /** When it stopped taking calls, which it does now at the latest. Its calls are owed nothing newer. */

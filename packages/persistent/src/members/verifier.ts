@@ -69,6 +69,7 @@ export class Verifier {
       return await this.survey.share(call.digest, call.names[2], asker, (recorder) => this.#check(call, recorder));
     } catch (error) {
       if (!isCycleError(error)) throw error;
+      this.survey.stopRepeating();
       return { cost: 0, lookedAt: asker.askedAt, freshUntil: Infinity };
     }
   }
@@ -203,8 +204,10 @@ export class Verifier {
         return located.digest === call.digest && member.call(located);
       });
     } catch {
-      return;
+      return void this.survey.stopRepeating();
     }
-    return recorder.readsSoFar()!.calls.find(({ of }) => of.call.digest === call.digest)?.of;
+    const found = recorder.readsSoFar()!.calls.find(({ of }) => of.call.digest === call.digest)?.of;
+    if (!found) this.survey.stopRepeating();
+    return found;
   }
 }

@@ -61,8 +61,10 @@ export class EntryCheck {
   /** The calls that are made again stand in for a run of the function, so its `timeout` covers them. */
   #verify({ dependencies }: Found, asker: Asker) {
     const { timeout } = this.settings;
-    const verdict = this.attempts.makeSeveral('read', () => this.verifier.verify(dependencies!, asker));
-    if (timeout === undefined || !dependencies!.references) return verdict;
+    if (timeout === undefined || !dependencies!.references) {
+      return this.attempts.makeSeveral('read', () => this.verifier.verify(dependencies!, asker));
+    }
+    const verdict = this.attempts.makeSeveral('read', () => this.verifier.verifyApart(dependencies!, asker));
     return withinTimeout(timeout, 'A check', verdict, ignore).catch(() => undefined);
   }
 }

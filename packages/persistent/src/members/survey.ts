@@ -132,7 +132,7 @@ export class Survey {
   }
 
   #begin(key: string, name: string, work: (recorder: Recorder<Reference>) => Promise<Outcome>): Check {
-    const recorder = this.#newRecorder(name, key);
+    const recorder = this.newRecorder(name, key);
     this.adopt(recorder.frame);
     const check: Check = {
       recorder,
@@ -152,12 +152,12 @@ export class Survey {
   #end(key: string, check: Check, cost: number): void {
     const isListed = this.#checks.get(key) === check;
     const isKept = isListed && cost > FEW_DEPENDENCIES && this.#roots > 0;
-    if (isKept) (this.#keeper ??= this.#newRecorder('a survey', '')).read(check.recorder);
+    if (isKept) (this.#keeper ??= this.newRecorder('a survey', '')).read(check.recorder);
     else if (isListed) this.#checks.delete(key);
     check.recorder.end(Infinity);
   }
 
-  #newRecorder(name: string, key: string): Recorder<Reference> {
+  newRecorder(name: string, key: string): Recorder<Reference> {
     const { scope } = this.realm;
     return new Recorder(originFor(name, scope), scope, undefined, key);
   }

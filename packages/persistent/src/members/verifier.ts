@@ -63,6 +63,13 @@ export class Verifier {
     return this.#conclude(await this.#lookAt(dependencies, asker.askedAt), asker);
   }
 
+  /** As `verify`, for an asker who may stop waiting. What is read after that must not be added to the asker's reads. */
+  verifyApart(dependencies: Dependencies, asker: Asker): Promise<Verdict> {
+    const recorder = this.survey.newRecorder(this.member.origin.name, '');
+    asker.recorder.read(recorder);
+    return this.verify(dependencies, { ...asker, recorder }).finally(() => recorder.end(Infinity));
+  }
+
   /** The present outcome of a call. A cycle leaves it without a value, and the run that follows will meet the cycle. */
   async outcomeOf(call: Call, asker: Asker): Promise<CallOutcome> {
     try {

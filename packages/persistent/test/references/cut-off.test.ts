@@ -237,7 +237,7 @@ describe.each(KINDS)('with %s', (kind) => {
         (version) =>
         ({ persist, read }) => {
           const title = persist('title', async () => firstLine(await read('a')) + version, { version });
-          const heading = persist('heading', (_) => title());
+          const heading = persist('heading', () => title());
           return { page: persist('page', () => heading(1)) };
         };
       const { rebuild } = await built(withVersion('1'));

@@ -206,7 +206,7 @@ describe.each(KINDS)('with %s', (kind) => {
     const LEVELS = 20;
     const ladder = ({ persist, read }) => {
       const below = async (level) => (await Promise.all([step(level - 1, 0), step(level - 1, 1)]))[0];
-      const step = persist('step', (level, _side) => (level === 0 ? read('a') : below(level)), { keepArgs: true });
+      const step = persist('step', (level) => (level === 0 ? read('a') : below(level)), { keepArgs: true });
       return { step };
     };
     const { store, takeCounts } = countingStore();

@@ -126,3 +126,17 @@ test('under disable, the store is left alone', async () => {
   await open(store, { disable: true })(() => 1, 'f', { tags }).invalidateTag('all');
   expect(store.entries.size).toBe(0);
 });
+
+test('prune spares the record of an entry that is stored while it lists', async () => {
+  const f = make((id) => id, { tags });
+  const { list } = f.store;
+  let listings = 0;
+  f.store.list = async function* () {
+    // The second listing is the first of the whole application. It passes the entry's place before the entry is there.
+    const before = new Set(f.store.entries.keys());
+    if (++listings === 2) await f(1);
+    for await (const listed of list()) if (before.has(listed.key) || listed.key.includes('~tags')) yield listed;
+  };
+  await f.prune();
+  expect([await f.has(1), f.runs()]).toEqual([true, 1]);
+});

@@ -71,7 +71,7 @@ export function createControls(persisted: unknown, env: Environment, calls: Call
   async function removeUnusedRecords(mostEntries: number): Promise<void> {
     if (!tracking) return;
     const application = {
-      listed: list(applicationPrefix(settings.host.bytes.hash, settings.names[0]), true),
+      list: () => list(applicationPrefix(settings.host.bytes.hash, settings.names[0]), true),
       dependenciesAt: (key: string) => ask('read', () => reading.readDependencies(key)).catch(unlessDamaged),
     };
     await eachOf(await findUnusedRecords(settings.generations.records, application, mostEntries), remove);

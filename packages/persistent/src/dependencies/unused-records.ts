@@ -9,28 +9,36 @@ import type { Records } from './records';
 
 export interface Application {
   /** All its keys: the entries of every function and version, and the records. */
-  readonly listed: AsyncIterable<Listed>;
+  list(): AsyncIterable<Listed>;
   dependenciesAt(key: string): Promise<Dependencies | undefined>;
 }
 
+/** The keys of an application by kind. None if it has over `mostEntries`. */
+async function sortKeys(records: Records, application: Application, mostEntries: number) {
+  const keys = { records: [] as string[], markers: [] as string[], entries: [] as string[] };
+  for await (const { key } of application.list()) {
+    if (isMarkerKey(records, key)) keys.markers.push(key);
+    else if (isEntryKey(key)) keys[key.startsWith(records.prefix) ? 'records' : 'entries'].push(key);
+    if (keys.entries.length > mostEntries) return;
+  }
+  return keys;
+}
+
 /**
- * The keys of the records that no entry names, and of old markers. It gives none if the application has over `mostEntries`, or the store
- * lists no deeper keys. Removing a record is always safe: a run that has just taken it loses its entry, and that is all.
+ * The keys of the records that no entry names, and of old markers. It gives none if the application has over
+ * `mostEntries`, or the store lists no deeper keys. Removing a record is always safe: at worst, it costs a miss.
  */
 export async function findUnusedRecords(records: Records, application: Application, mostEntries: number) {
-  const unused = new Set<string>();
-  const entries: string[] = [];
-  const markers: string[] = [];
-  for await (const { key } of application.listed) {
-    if (isMarkerKey(records, key)) markers.push(key);
-    else if (isEntryKey(key) && key.startsWith(records.prefix)) unused.add(key);
-    else if (isEntryKey(key) && entries.push(key) > mostEntries) return [];
-  }
+  // A record is made just before its entry. So the entries are listed afterwards, or new records would pass for unused.
+  const first = await sortKeys(records, application, mostEntries);
+  const second = first && (await sortKeys(records, application, Infinity));
+  if (!second) return [];
+  const unused = new Set(first.records);
   const keep = (name: string) => unused.delete(records.keyOf(name));
   [WHOLE_GROUP, ...guardNames()].forEach(keep);
-  await eachOf(entries, async (key) => {
+  await eachOf(second.entries, async (key) => {
     const dependencies = unused.size > 0 ? await application.dependenciesAt(key) : undefined;
     for (const [name] of dependencies?.tags ?? []) keep(name);
   });
-  return Array.from(unused).concat(await findOldMarkers(records, markers));
+  return Array.from(unused).concat(await findOldMarkers(records, second.markers));
 }

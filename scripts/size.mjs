@@ -18,10 +18,10 @@ const budgets = [
   [
     "export { memoizeAsync } from 'memokit'; export { createGroup } from 'memokit/group'; export { stableKey } from 'memokit/keys'",
     // The target of 25,000 B was set before groups had `bind`, `untracked` and calls that join after an invalidation.
-    27_500,
+    28_000,
   ],
   // The target is 32,000 B. This figure only keeps it from growing.
-  ["export { indexedDbStore, initMemoize } from 'memokit/browser'", 40_000],
+  ["export { indexedDbStore, initMemoize } from 'memokit/browser'", 41_000],
 ];
 
 /** The code that Rollup keeps of a program. */

@@ -1,7 +1,9 @@
 import { lruCache } from '@memokit/caches';
-import { initMemoize } from '@memokit/persistent';
-import { manual, until } from '../../../test/support/async';
+import { createGroup } from '@memokit/group';
+import { initMemoize, memoryStore } from '@memokit/persistent';
+import { deferred, manual, until } from '../../../test/support/async';
 import { contentOf, lockingStore, make, mapStore } from './setting';
+import { settle } from './time';
 
 beforeEach(() => jest.spyOn(process, 'emitWarning').mockImplementation(() => {}));
 
@@ -139,4 +141,44 @@ test('prune spares the record of an entry that is stored while it lists', async 
   };
   await f.prune();
   expect([await f.has(1), f.runs()]).toEqual([true, 1]);
+});
+
+describe.each([
+  ['tags alone', () => ({})],
+  ['a group', () => ({ group: createGroup() })],
+])('with %s', (_, optionsOf) => {
+  const options = { shouldCache: Boolean, tags: (value) => [`shop:${value.shop}`] };
+
+  test.each([
+    ['fails', (run) => run.reject(new Error('not found'))],
+    ['gives a value that has no tags', (run) => run.resolve(null)],
+  ])('a run that %s is shared, but not with a caller who came after an invalidation', async (_, end) => {
+    for (const isInvalidated of [false, true]) {
+      const store = memoryStore();
+      const { fn, runs } = manual();
+      const f = open(store, optionsOf())(fn, 'f', options);
+      const first = f().catch(() => null);
+      await until(() => runs[0]);
+      if (isInvalidated) await open(store).invalidateTag('shop:1');
+      const late = f().catch(() => null);
+      await settle();
+      end(runs[0]);
+      await settle();
+      runs[1]?.resolve({ shop: 1 });
+      expect([await first, await late]).toEqual([null, isInvalidated ? { shop: 1 } : null]);
+    }
+  });
+
+  test('a miss does not wait for the invalidation of another tag', async () => {
+    const store = memoryStore();
+    const gate = deferred();
+    let deletes = 0;
+    const slow = { ...store, delete: async (key) => (deletes++ === 0 && (await gate.promise), store.delete(key)) };
+    const f = open(slow, optionsOf())(() => ({ shop: 1 }), 'f', options);
+    const invalidated = f.invalidateTag('cart');
+    await until(() => deletes > 0);
+    expect([await f(), await f.has()]).toEqual([{ shop: 1 }, true]);
+    gate.resolve();
+    await invalidated;
+  });
 });

@@ -58,7 +58,12 @@ export function createControls(persisted: unknown, env: Environment, calls: Call
 
   async function* list(start: string, isDeep: boolean): AsyncGenerator<Listed> {
     const listed = store.list!(start, isDeep)[Symbol.asyncIterator]();
-    for (let next; !(next = await scan('Listing the store', listed.next())).done;) yield next.value;
+    try {
+      for (let next; !(next = await scan('Listing the store', listed.next())).done;) yield next.value;
+    } finally {
+      // Not awaited, as the listing may hang.
+      listed.return?.().catch(ignore);
+    }
   }
 
   /** Listed in full before any is removed, as removing would shift the pages of some stores. */

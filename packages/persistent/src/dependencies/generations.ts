@@ -84,8 +84,8 @@ export class Generations implements TagStore {
 
   /** Before a run, which starts once this has resolved. `life` is the longest that its entry can be of use. */
   async prepare(likelyTags: readonly string[], life: number): Promise<KnownTags> {
-    // The run would take an invalidation that is under way for later than itself.
-    await Promise.allSettled(Array.from(this.#unconfirmed.values()).flatMap((ofTag) => Array.from(ofTag)));
+    // The run would take an invalidation of its tags that is under way for later than itself.
+    await Promise.allSettled(likelyTags.flatMap((tag) => Array.from(this.#unconfirmed.get(tag) ?? [])));
     const [known] = await Promise.all([this.#ensure(likelyTags, life), this.#guards.look()]);
     return known;
   }
@@ -99,6 +99,12 @@ export class Generations implements TagStore {
       const isSame = before ? before === now : this.#guards.wasQuietSince(name, startedAt);
       return now && isSame && !this.#failed.hasSince(name, startedAt) ? now : null;
     });
+  }
+
+  /** Whether no tag at all was invalidated since a run began. */
+  async wasAllQuietSince(startedAt: number): Promise<boolean> {
+    await this.#guards.look();
+    return this.recent.latest < startedAt && this.#guards.wasAllQuietSince(startedAt);
   }
 
   /** Whether the group was not cleared between a moment and the last `vouchFor`. Results in memory keep no generation. */

@@ -38,6 +38,8 @@ export class Guards {
   readonly #maker: RecordMaker;
   readonly #names = guardNames();
   readonly #seen: (Seen | undefined)[] = [];
+  /** The last moment at which a look found a new line or a gap. */
+  #lastNews = 0;
   /** By guard, the lines that wait for the next write. */
   readonly #waiting: Uint8Array[][] = this.#names.map(() => []);
   readonly #writers = this.#names.map((_, guard) => sharingNext(() => this.#write(guard)));
@@ -58,6 +60,11 @@ export class Guards {
     const { guard, hash } = this.#placeOf(tag);
     const seen = this.#seen[guard];
     return !!seen && (seen.lines.get(hash) ?? seen.since) < startedAt;
+  }
+
+  /** The same for all tags. */
+  wasAllQuietSince(startedAt: number): boolean {
+    return this.#lastNews < startedAt;
   }
 
   /** Tells every run under way, in any process, that the tag is being invalidated. */
@@ -114,14 +121,15 @@ export class Guards {
     const isWhole = from + rest.length === length && rest.length % LINE_BYTES === 0;
     const goesOn = head && before?.head === head && before === this.#seen[guard] && isWhole;
     if (!goesOn) return this.#beginAnew(guard, head, length);
-    const now = momentNow();
+    if (rest.length > 0) this.#lastNews = momentNow();
     for (let at = 0; at < rest.length; at += LINE_BYTES) {
-      before.lines.set(bytes.toText(rest, 'hex', at, at + HASH_BYTES), now);
+      before.lines.set(bytes.toText(rest, 'hex', at, at + HASH_BYTES), this.#lastNews);
     }
     before.length = length;
   }
 
   #beginAnew(guard: number, head: string | undefined, length: number): void {
-    this.#seen[guard] = { head, since: momentNow(), length, lines: new Map() };
+    this.#lastNews = momentNow();
+    this.#seen[guard] = { head, since: this.#lastNews, length, lines: new Map() };
   }
 }

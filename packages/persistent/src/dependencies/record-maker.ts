@@ -1,3 +1,4 @@
+import { inParts } from '../faults/each-of';
 import { sharingNext } from '../faults/sharing-next';
 import { mark, markerKey } from './markers';
 import { seriesOf, type Records } from './records';
@@ -5,6 +6,8 @@ import { seriesOf, type Records } from './records';
 /** The pauses of one who waits for another process to finish its writes. They add up to over a second. */
 const PAUSES = [5, 10, 20, 40, 80, 160, 320, 640];
 const MOST_REMEMBERED = 10_000;
+/** Others wait for a series only so long, so it must be short. */
+const LONGEST_SERIES = 256;
 const NAMES_AT_ONCE = 32;
 
 /**
@@ -32,7 +35,7 @@ export class RecordMaker {
     const tokens = await this.#keepFinished(await this.#records.read(names));
     const missing = names.filter((_, i) => !tokens[i]);
     if (missing.length === 0) return tokens;
-    for (const name of missing) this.#wanted.set(name, ttlOf(name));
+    for (const name of missing) this.#wanted.set(name, Math.max(ttlOf(name), this.#wanted.get(name) ?? 0));
     const made = await this.#makeWanted();
     return this.#keepFinished(names.map((name, i) => tokens[i] ?? made.get(name)));
   }
@@ -42,29 +45,30 @@ export class RecordMaker {
    * Another process may still write the same name, and then both take the token that has stayed.
    */
   readonly #makeWanted = sharingNext(async (): Promise<Map<string, string | undefined>> => {
-    const records = this.#records;
     const wanted = this.#wanted;
     this.#wanted = new Map();
     const names = Array.from(wanted.keys());
+    for (const some of inParts(names, LONGEST_SERIES)) await this.#writeSeries(some, wanted);
+    const tokens = await this.#records.read(names);
+    return new Map(names.map((name, i) => [name, tokens[i]]));
+  });
+
+  async #writeSeries(names: readonly string[], ttls: ReadonlyMap<string, number>): Promise<void> {
+    const records = this.#records;
     const nextToken = records.newSeries();
     const series = seriesOf(nextToken().text);
     remember(this.#unusable, series);
-
     const unmark = await mark(records, series);
     // A few at a time, so that each write follows its look closely.
-    for (let i = 0; i < names.length; i += NAMES_AT_ONCE) {
-      const some = names.slice(i, i + NAMES_AT_ONCE);
+    for (const some of inParts(names, NAMES_AT_ONCE)) {
       const found = await records.read(some);
       const missing = some.filter((_, i) => !found[i] || this.#unusable.has(seriesOf(found[i])));
-      await Promise.all(missing.map((name) => records.write(name, nextToken(), wanted.get(name)!)));
+      await Promise.all(missing.map((name) => records.write(name, nextToken(), ttls.get(name)!)));
     }
     await unmark();
-
     this.#unusable.delete(series);
     remember(this.#finished, series);
-    const tokens = await records.read(names);
-    return new Map(names.map((name, i) => [name, tokens[i]]));
-  });
+  }
 
   /** Waits for the markers of these tokens to go, and leaves out the tokens whose markers stay. */
   async #keepFinished(tokens: (string | undefined)[]): Promise<(string | undefined)[]> {

@@ -6,7 +6,7 @@ import type { Attempts } from '../faults/attempts';
 import type { Settings } from '../settings';
 import type { KnownTags } from './generations';
 import { excessIn } from './limits';
-import { tagsOfResult, usefulLifeOf } from './result-tags';
+import { tagsOfResult, usefulLifeOf, wasAllQuietSince } from './result-tags';
 import type { ReadEntry, Trace, Tracking } from './trace';
 
 /** For a function that has `tags`, and is in no group. */
@@ -20,8 +20,10 @@ const areCurrent = async ({ generations }: Settings, tags: readonly StoredTag[])
 
 class TagTrace implements Trace {
   readonly calledAt = momentNow();
-  /** Those of the entry that it found, which will most likely be its own. Then those of its result. */
-  #tags: readonly string[] = [];
+  /** The tags of the entry that it found. Most likely, they will be its own. */
+  #likelyTags: readonly string[] = [];
+  /** Those of its result, once they are known. */
+  #tags: readonly string[] | undefined;
   #startedAt = 0;
   /** From when the function is called, if the store could be asked before. */
   #known: KnownTags | undefined;
@@ -38,16 +40,15 @@ class TagTrace implements Trace {
     const found = await readEntry();
     if (!found) return;
     const { tags } = found.dependencies!;
-    this.#tags = tags.map(([name]) => name);
+    this.#likelyTags = tags.map(([name]) => name);
     const isCurrent = await this.attempts.makeSeveral('read', () => areCurrent(this.settings, tags));
     return isCurrent ? found : void found.source?.cancel();
   }
 
   async prepare(): Promise<void> {
     const { settings } = this;
-    const prepare = () => settings.generations.prepare(this.#tags, usefulLifeOf(settings));
+    const prepare = () => settings.generations.prepare(this.#likelyTags, usefulLifeOf(settings));
     this.#known = await this.attempts.makeSeveral('write', prepare);
-    this.#tags = [];
     this.#startedAt = this.#rightUntil = momentNow();
   }
 
@@ -60,14 +61,16 @@ class TagTrace implements Trace {
   }
 
   async seal(age: Age): Promise<Age | undefined> {
-    const excess = excessIn(this.settings.names[2], this.#tags.length);
+    const excess = excessIn(this.settings.names[2], this.#tags!.length);
     if (excess) return void this.attempts.report(excess);
     const tags = await this.#audit(this.attempts, age.life);
     return tags && { ...age, dependencies: { follows: 'tags', tags, files: [] } };
   }
 
   async holdsFor(joiner: TagTrace): Promise<boolean> {
-    if (this.#rightUntil < joiner.calledAt) await this.#audit(joiner.attempts);
+    if (this.#rightUntil > joiner.calledAt) return true;
+    if (!this.#tags) return wasAllQuietSince(this.settings, joiner.attempts, this.#startedAt);
+    await this.#audit(joiner.attempts);
     return this.#rightUntil > joiner.calledAt;
   }
 
@@ -76,7 +79,7 @@ class TagTrace implements Trace {
     const { generations } = this.settings;
     const [known, startedAt, askedAt] = [this.#known, this.#startedAt, momentNow()];
     if (!known) return;
-    const reads = this.#tags.map((name) => ({ name, startedAt, before: known.get(name) }));
+    const reads = this.#tags!.map((name) => ({ name, startedAt, before: known.get(name) }));
     const vouch = () => generations.vouchFor(reads, usefulLifeOf(this.settings, life));
     const found = await attempts.makeSeveral('write', vouch);
     if (!found) return;

@@ -1,7 +1,7 @@
 import { momentNow, Recorder, WHOLE_GROUP, type Frame } from '@memokit/group';
 import type { LocatedCall } from '../call/located-call';
 import type { Known } from '../call/known';
-import { tagsOfResult, usefulLifeOf } from '../dependencies/result-tags';
+import { tagsOfResult, usefulLifeOf, wasAllQuietSince } from '../dependencies/result-tags';
 import type { ReadEntry, Trace } from '../dependencies/trace';
 import { endOf, type Age } from '../entry/entry-format';
 import type { Found, StoredValue } from '../entry/reading';
@@ -28,6 +28,8 @@ interface Source {
   /** Once it is in the store. */
   result?: StoredResult | undefined;
   readonly computation?: Computation;
+  /** Whether the `tags` option has given those of the computed value. */
+  hasItsTags?: boolean;
   readonly joined?: MemberTrace;
 }
 
@@ -113,7 +115,9 @@ export class MemberTrace implements Trace, Auditor {
   noteResult(value: unknown, age: Age | undefined): void {
     this.expireAt(age ? endOf(age) : -Infinity);
     this.#recorder.recheckAt(Date.now() + this.#settings.memoryMaxAge);
-    for (const name of tagsOfResult(this.#settings, this.located, value, !!age)) this.#recorder.addTag(name);
+    const tags = tagsOfResult(this.#settings, this.located, value, !!age);
+    for (const name of tags ?? []) this.#recorder.addTag(name);
+    this.#source.hasItsTags = !!tags;
   }
 
   async seal(age: Age): Promise<Age | undefined> {
@@ -159,9 +163,13 @@ export class MemberTrace implements Trace, Auditor {
   }
 
   async holdsFor(joiner: MemberTrace): Promise<boolean> {
-    const { computation } = this.#source;
+    const { computation, hasItsTags } = this.#source;
+    const { startedAt } = this.#recorder;
     // Without a computation it has only read an entry, and the joiner takes no such answer.
-    return !computation || computation.holdsFor(joiner, joiner.#calledAtTime);
+    if (!computation) return true;
+    const mayLackTags = this.#settings.tags && !hasItsTags && startedAt < joiner.calledAt;
+    if (mayLackTags && !(await wasAllQuietSince(this.#settings, joiner.attempts, startedAt))) return false;
+    return computation.holdsFor(joiner, joiner.#calledAtTime);
   }
 
   /** A call inside a member is owed nothing newer than the outermost call. */

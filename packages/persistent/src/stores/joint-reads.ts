@@ -1,3 +1,4 @@
+import { inParts } from '../faults/each-of';
 import { isTimeout } from '../faults/errors';
 import { queueOf, type StoreQueue } from '../faults/queue';
 import { within } from '../faults/within';
@@ -39,7 +40,7 @@ export class JointReads {
     const reads = this.#waiting;
     this.#waiting = [];
     if (reads.length === 1) return this.#sendAlone(reads[0]!);
-    for (let i = 0; i < reads.length; i += MOST_KEYS) void this.#send(reads.slice(i, i + MOST_KEYS));
+    for (const some of inParts(reads, MOST_KEYS)) void this.#send(some);
   }
 
   async #send(reads: Read[]): Promise<void> {

@@ -5,7 +5,7 @@ export { batched, type BatchOptions } from './batching/batched';
 export { batching, type BatchReads, type Cohort } from './batching/batching';
 export { backOff, Freshness, freshnessRules, type Backoff, type FreshnessOptions, type Verdict } from './freshness';
 export type { Terms } from './terms';
-export type { AsyncJoinable, AsyncMember, LateRead, MemberParts, TrackedRun } from './membership';
+export type { AsyncJoinable, AsyncMember, MemberParts, TrackedRun } from './membership';
 export { asyncAdvice, asyncRules, aTimeout, memoizeAsync } from './memoize-async';
 export { LateCall } from './late-call';
 export { nameOf } from './name-of';
@@ -22,3 +22,4 @@ export type {
   Stats,
   Value,
 } from './types';
+export type { LateRead } from './late-call';

@@ -1,4 +1,12 @@
-import type { LateRead } from './membership';
+/** The group's handle on a late call. */
+export interface LateRead {
+  /** Whether a run that the awaited one has called is still pending, and may yet turn out to be covered. */
+  isInDoubt(): boolean;
+  /** The caller does not get the run's outcome, and so does not depend on it. */
+  undo(): void;
+  /** The call waits no longer. To be called in the caller's async context. */
+  end(): void;
+}
 
 /**
  * A call that has joined a run after an invalidation. If that turns out to cover the run, the call is turned away, and

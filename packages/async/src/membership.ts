@@ -1,7 +1,7 @@
 // What `memoizeAsync` asks of a group. The group layer implements it, so a function outside a group pays nothing.
 import type { SlottedCache } from '@memokit/caches';
 import type { Args, Callable, Clock, Guard, HeldEntry, Joinable, Match, Watcher } from '@memokit/core';
-import type { LateCall } from './late-call';
+import type { LateCall, LateRead } from './late-call';
 import type { Terms } from './terms';
 
 export interface AsyncJoinable extends Joinable {
@@ -43,16 +43,6 @@ export interface TrackedEntries {
   read(entry: HeldEntry): void;
   /** Tells those who have read the entry that its value is out of date. */
   outdate(entry: HeldEntry): void;
-}
-
-/** The group's handle on a late call. */
-export interface LateRead {
-  /** Whether a run that the awaited one has called is still pending, and may yet turn out to be covered. */
-  isInDoubt(): boolean;
-  /** The caller does not get the run's outcome, and so does not depend on it. */
-  undo(): void;
-  /** The call waits no longer. To be called in the caller's async context. */
-  end(): void;
 }
 
 /** The group's handle on one run. */

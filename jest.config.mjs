@@ -1,6 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 
+// Many tests count a store's keys and requests, to which the warning on changed code adds. Its own tests undo this.
+// It is set here, and not in a set-up file, so that the processes which tests start have it too.
+process.env.MEMOKIT_NO_CODE_WARNING = '1';
+
 const esbuildOptions = {
   format: 'cjs',
   target: 'es2022',

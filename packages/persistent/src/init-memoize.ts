@@ -22,6 +22,7 @@ import type { Legacy } from './call/environment';
 import { MemoryTier } from './call/memory-tier';
 import { locateCall } from './call/located-call';
 import { PersistedRuns } from './call/persisted-runs';
+import type { SourceWatch } from './call/source-watch';
 import { Storing } from './call/storing';
 import { generationsOf } from './dependencies/generations';
 import { trackTags } from './dependencies/tag-trace';
@@ -56,6 +57,8 @@ export interface FullHost extends Host {
   trackMember?(member: PersistedMember): Tracking;
   /** For `readLegacy`. */
   openLegacy?(settings: Settings, reading: Reading): Legacy;
+  /** For the warning on changed code. */
+  watchSource?(fn: Callable, settings: Settings): SourceWatch | undefined;
 }
 
 /** Makes the `initMemoize` of a runtime. */
@@ -136,12 +139,13 @@ function trackingFor(host: FullHost, member: PersistedMember): Tracking | undefi
 function enabled(host: FullHost, fn: Callable, settings: Settings): [AnyFunction, object] {
   if (settings.readLegacy && !host.openLegacy) throw needsNode('readLegacy', 'the entries of persistent-memoize');
   const reading = new Reading(settings);
+  const watch = host.watchSource?.(fn, settings);
   const memory = settings.memory && new MemoryTier(settings.memory, settings.memoryMaxAge, settings.generations.recent);
-  const tracking = trackingFor(host, { fn, settings, reading, call: (located) => calls.call(located) });
+  const tracking = trackingFor(host, { fn, settings, reading, watch, call: (located) => calls.call(located) });
   const runs = new PersistedRuns(settings, tracking);
   const legacy = settings.readLegacy ? host.openLegacy!(settings, reading) : undefined;
-  const storing = new Storing(settings);
-  const env = { fn, settings, reading, storing, runs, backoffs: new Backoffs(), memory, tracking, legacy };
+  const storing = new Storing(settings, watch);
+  const env = { fn, settings, reading, storing, runs, backoffs: new Backoffs(), memory, tracking, legacy, watch };
   const calls: Calls = new Calls(env);
   clearBetweenTests(calls);
   settings.generations.noteFunction(`${settings.names[0]}/${settings.names[2]}`);

@@ -20,7 +20,7 @@ const READS_PER_REMOVAL = 10;
 
 /** The controls of a persisted function. They go to the store even while calls leave it alone, and reject if it fails. */
 export function createControls(persisted: unknown, env: Environment, calls: Calls) {
-  const { settings, reading, runs, memory, tracking, legacy } = env;
+  const { settings, reading, runs, memory, tracking, legacy, watch } = env;
   const { store, locks, namespace, freshness, storeTimeout, lockTimeout, queues } = settings;
   const { prefix } = namespace;
 
@@ -125,6 +125,7 @@ export function createControls(persisted: unknown, env: Environment, calls: Call
       const removed = await invalidate(undefined, async () => {
         const entries = await listEntries();
         await eachOf(entries, ({ key }) => remove(key));
+        await watch?.clear();
         await sweep(true);
         return entries.length;
       });

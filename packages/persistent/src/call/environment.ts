@@ -7,6 +7,7 @@ import type { LocatedCall } from './located-call';
 import type { MemoryTier } from './memory-tier';
 import type { PersistedRun } from './persisted-run';
 import type { PersistedRuns } from './persisted-runs';
+import type { SourceWatch } from './source-watch';
 import type { Storing } from './storing';
 
 /** The parts that the calls and the controls of one function share. */
@@ -23,6 +24,8 @@ export interface Environment {
   readonly tracking: Tracking | undefined;
   /** With `readLegacy`. */
   readonly legacy: Legacy | undefined;
+  /** On Node, outside production. */
+  readonly watch: SourceWatch | undefined;
 }
 
 /** One function's entries from persistent-memoize 0.0.3, which only Node can read. */

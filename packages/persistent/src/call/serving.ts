@@ -6,12 +6,14 @@ import { knownOf } from './known';
 import type { PersistedRun } from './persisted-run';
 
 /** The run's entry, whatever its age. None if it is missing or damaged, a dependency has changed, or the store fails. */
-export function readEntry({ reading }: Environment, run: PersistedRun): Promise<Found | undefined> {
+export function readEntry({ reading, watch }: Environment, run: PersistedRun): Promise<Found | undefined> {
+  watch?.prepare();
   const read = () => run.attempts.make('read', () => reading.read(run.located));
   return run.trace ? run.trace.read(read) : read();
 }
 
-export function serve({ settings, memory }: Environment, run: PersistedRun, found: Found): Answer {
+export function serve({ settings, memory, watch }: Environment, run: PersistedRun, found: Found): Answer {
+  watch?.noteServed(found.source ? found.createdAt : found.stored?.age.createdAt);
   if (!found.source) memory?.remember(run, knownOf(found.value, found));
   return storedAnswer(found, settings.host.streams);
 }

@@ -5,6 +5,7 @@ import type { Settings } from '../settings';
 import { put } from '../stores/bodies';
 import { LONGEST_TTL, type Body } from '../stores/store';
 import type { PersistedRun } from './persisted-run';
+import type { SourceWatch } from './source-watch';
 
 export const WRITE = 'A write to the store';
 
@@ -13,7 +14,10 @@ export type Write = () => Promise<boolean>;
 
 /** Stores results, unless they were invalidated while they were computed. Nothing here fails a call. */
 export class Storing {
-  constructor(private readonly settings: Settings) {}
+  constructor(
+    private readonly settings: Settings,
+    private readonly watch: SourceWatch | undefined,
+  ) {}
 
   storeValue(run: PersistedRun, payload: Payload, age: Age): Promise<boolean> {
     const frame = createFramer(this.settings.host.bytes, { ...age, shape: 'value', digest: run.located.digest });
@@ -32,6 +36,7 @@ export class Storing {
   send(run: PersistedRun, body: Body, age: Age): Promise<boolean> {
     const { host, store, freshness } = this.settings;
     const life = Math.max(1, Math.ceil(endOf(age) + freshness.grace - Date.now()));
+    this.watch?.noteStoring(age.createdAt);
     return put(host.bytes, store, run.located.key, body, {
       ttl: life < LONGEST_TTL ? life : undefined,
       term: this.#guardingTerm(run),

@@ -3,6 +3,7 @@
 import type { Callable } from '@memokit/core';
 import type { Frame } from '@memokit/group';
 import type { LocatedCall } from '../call/located-call';
+import type { SourceWatch } from '../call/source-watch';
 import type { Known } from '../call/known';
 import type { Age, Dependencies } from '../entry/entry-format';
 import type { Found, Reading, StoredValue } from '../entry/reading';
@@ -14,6 +15,7 @@ export interface PersistedMember {
   readonly fn: Callable;
   readonly settings: Settings;
   readonly reading: Reading;
+  readonly watch: SourceWatch | undefined;
   call(located: LocatedCall): Promise<unknown>;
 }
 

@@ -39,6 +39,7 @@ export interface FoundValue extends Terms {
 }
 
 interface FoundStream extends Terms {
+  readonly createdAt: number;
   /** It must be read to its end, or cancelled. */
   readonly source: ChunkSource;
 }
@@ -75,10 +76,16 @@ export class Reading {
 
     const entry = await EntryReader.open(host.bytes, body, storeTimeout, digest);
     const { header } = entry;
-    const { dependencies } = header;
+    const { createdAt, dependencies } = header;
     if (dependencies?.follows !== follows) return void entry.close();
     if (header.shape === 'value') return this.#valueOf(header, entry.ahead[0]!, knownAt);
-    return { freshUntil: this.freshUntilOf(header), knownAt, dependencies, source: this.#sourceOf(entry, key) };
+    return {
+      freshUntil: this.freshUntilOf(header),
+      knownAt,
+      createdAt,
+      dependencies,
+      source: this.#sourceOf(entry, key),
+    };
   }
 
   /** The age of whichever call's entry is under a key. All of it is checked. */

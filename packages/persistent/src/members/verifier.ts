@@ -157,13 +157,14 @@ export class Verifier {
   async #read({ names, key, digest }: Call): Promise<InnerEntry | undefined> {
     const { reading, settings } = this.member;
     const { hash } = settings.host.bytes;
-    const own = this.survey.realm.memberNamed(names)?.settings;
+    const { settings: own, watch } = this.survey.realm.memberNamed(names) ?? {};
     const location = { key: (own?.namespace ?? createNamespace(hash, names)).prefix + key, digest };
     const lookedAt = momentNow();
     const stored = await settings.queues.read.run('read', () => reading.readStored(location)).catch(unlessDamaged);
     const dependencies = stored?.age.dependencies;
     if (!dependencies || dependencies.follows === 'tags' || (own && own.follows !== dependencies.follows)) return;
     const { age, payload } = stored;
+    watch?.noteServed(age.createdAt);
     const value = hashOfValue(hash, payload);
     return {
       value,

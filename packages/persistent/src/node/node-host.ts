@@ -7,6 +7,7 @@ import { fileStore } from '../stores/files/file-store';
 import { asStore } from './blob-store';
 import { nodeBytes } from './buffers';
 import { openLegacy } from './carry-over';
+import { watchSource } from './code/source-watch';
 import { runAsOutsider } from './dependencies/outsiders';
 import { openFiles } from './dependencies/project-files';
 import { findApplication } from './naming/application';
@@ -29,6 +30,7 @@ const nodeHost: FullHost = {
   adaptBlobStore: asStore,
   openLegacy,
   trackMember: (member) => new MemberTracking(member, openFiles(member.settings.root)),
+  watchSource,
   groups: {
     followAwaits: () => needStorage('A persisted function', AsyncLocalStorage),
     expireCaller,

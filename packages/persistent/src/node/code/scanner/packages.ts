@@ -61,6 +61,6 @@ export function askRuntime(specifier: string, importer: string): string | undefi
 /** Whether a package's name and version stand for its code. */
 export function isInstalled({ folder, manifest }: Package): boolean {
   if (manifest.name === 'memokit') return true;
-  // pnpm puts a `file:` dependency into node_modules, though it changes without a new version.
-  return folder.split(sep).includes('node_modules') && !folder.includes('@file+');
+  // pnpm puts a `file:` dependency on a folder into node_modules, though it changes without a new version.
+  return folder.split(sep).includes('node_modules') && !/@file\+(?![^\\/]*\.tgz)/.test(folder);
 }

@@ -1,12 +1,14 @@
 // Finds what a JavaScript or TypeScript source imports.
 import { parse, type ParserPlugin } from '@babel/parser';
 
+/** Whether the program always runs an import, may never reach it, or expects that it can fail. */
+type Need = 'required' | 'lazy' | 'optional';
+
 export interface Import {
   /** None if it is computed. */
   readonly specifier: string | undefined;
   readonly kind: 'import' | 'require';
-  /** Whether the program always runs it, may never reach it, or expects that it can fail. */
-  readonly need: 'required' | 'lazy' | 'optional';
+  readonly need: Need;
   readonly line: number;
 }
 
@@ -69,7 +71,7 @@ function treeOf(source: string, file: string): Node {
 }
 
 const isNode = (value: unknown): value is Node => typeof (value as Node | null | undefined)?.type === 'string';
-const isType = (node: Node) => /^type/.test(node.importKind ?? node.exportKind ?? '');
+const isType = (node: Node) => !!(node.importKind ?? node.exportKind)?.startsWith('type');
 
 function textOf(node: Node | undefined): string | undefined {
   if (node?.type === 'StringLiteral') return node.value as string;
@@ -85,34 +87,44 @@ function calledName({ callee }: Node): string {
 
 const makesRequire = (node: Node | undefined) => !!node && /createRequire/.test(calledName(node));
 
-function needOf(child: Node, parent: Node, need: Import['need']): Import['need'] {
-  const isCaught =
-    (parent.handler && child === parent.block) || (child === parent.callee && calledName(parent) === 'catch');
+function needInside(node: Node, need: Need): Need {
   // Some bundlers give each module a `require` of their own, which finds its files inside the bundle.
-  if (isCaught || parent.params?.some(({ name }) => name === 'require')) return 'optional';
-  return need === 'required' && MAY_NOT_RUN.test(parent.type) ? 'lazy' : need;
+  if (node.params?.some(({ name }) => name === 'require')) return 'optional';
+  return need === 'required' && MAY_NOT_RUN.test(node.type) ? 'lazy' : need;
 }
 
-/** Every node, with how much the program needs it. It uses no recursion, as generated code can be very deep. */
-function* nodesOf(tree: Node): Generator<[Node, Import['need']]> {
-  const pending: [Node, Import['need']][] = [[tree, 'required']];
+/** The child whose failure a `try` or a `.catch()` handles. */
+function caughtBy(node: Node): Node | undefined {
+  if (node.handler) return node.block;
+  return node.callee && calledName(node) === 'catch' ? node.callee : undefined;
+}
+
+/** Visits every node, with how much the program needs it. It uses no recursion, as generated code can be very deep. */
+function walk(tree: Node, visit: (node: Node, need: Need) => void): void {
+  const pending: [Node, Need][] = [[tree, 'required']];
   for (let next; (next = pending.pop());) {
-    yield next;
     const [node, need] = next;
+    visit(node, need);
     if (node.type === 'TSModuleDeclaration' && node.id!.type === 'StringLiteral') continue;
-    for (const child of Object.values(node).flat()) if (isNode(child)) pending.push([child, needOf(child, node, need)]);
+    const inside = needInside(node, need);
+    const caught = caughtBy(node);
+    const add = (child: unknown) => isNode(child) && pending.push([child, child === caught ? 'optional' : inside]);
+    for (const value of Object.values(node)) {
+      if (Array.isArray(value)) value.forEach(add);
+      else add(value);
+    }
   }
 }
 
 /** The imports in the order of the source, without those of types and those that are marked to be ignored. */
 export function importsOf(source: string, file: string): Import[] {
-  const found: { node: Node; argument: Node | undefined; kind: Import['kind']; need: Import['need'] }[] = [];
-  const calls: [Node, Import['need']][] = [];
+  const found: { node: Node; argument: Node | undefined; kind: Import['kind']; need: Need }[] = [];
+  const calls: [Node, Need][] = [];
   // The second is esbuild's name for it in an ES module.
   const requireNames = new Set<string | undefined>(['require', '__require']);
 
-  for (const [node, need] of nodesOf(treeOf(source, file))) {
-    if (isType(node)) continue;
+  walk(treeOf(source, file), (node, need) => {
+    if (isType(node)) return;
     if (node.source) {
       // A compiler may keep or drop `import { type A } from 'a'`.
       const hasOnlyTypes = node.specifiers?.length && node.specifiers.every(isType);
@@ -121,7 +133,7 @@ export function importsOf(source: string, file: string): Import[] {
       found.push({ node, argument: node.moduleReference.expression, kind: 'require', need });
     } else if (node.id?.name && makesRequire(node.init)) requireNames.add(node.id.name);
     else if (node.arguments?.length) calls.push([node, need]);
-  }
+  });
   for (const [node, need] of calls) {
     const callee = node.callee!;
     const isOfModule = callee.object?.name === 'module' && callee.property!.name === 'require';

@@ -33,13 +33,18 @@ export function packageIn(folder: string): Package | undefined {
   }
 }
 
-/** The packages that a file lies in, the nearest first. */
-export const packagesAround = (file: string): Package[] =>
-  Array.from(foldersFrom(dirname(file))).flatMap((folder) => packageIn(folder) ?? []);
+/** The nearest package around a file whose package.json has this field. */
+export function packageAround(file: string, field: 'name' | 'imports'): Package | undefined {
+  for (const folder of foldersFrom(dirname(file))) {
+    const found = packageIn(folder);
+    if (found?.manifest[field]) return found;
+  }
+  return undefined;
+}
 
 /** The package that a file gets under this name: its own, or one in a `node_modules` above it. */
 export function findPackage(name: string, importer: string): Package | undefined {
-  const own = packagesAround(importer).find(({ manifest }) => manifest.name);
+  const own = packageAround(importer, 'name');
   if (own?.manifest.name === name && own.manifest.exports) return own;
   for (const folder of foldersFrom(dirname(importer))) {
     const found = packageIn(join(folder, 'node_modules', name));

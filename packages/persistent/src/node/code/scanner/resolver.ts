@@ -7,7 +7,7 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { exports as exportedBy, imports as importedBy, type Options } from 'resolve.exports';
 import { Aliases } from './aliases';
 import { isTypeScript, type Import } from './imports';
-import { askRuntime, findPackage, isFile, isInstalled, packageIn, packagesAround, type Package } from './packages';
+import { askRuntime, findPackage, isFile, isInstalled, packageIn, packageAround, type Package } from './packages';
 
 /** A file to follow, or a text that stands for what is not followed. */
 export type Target = { readonly file: string } | string;
@@ -116,7 +116,7 @@ export class Resolver {
 
   #inPackage(specifier: string, kind: Import['kind'], importer: string): Target[] {
     if (specifier.startsWith('#')) {
-      const scope = packagesAround(importer).find(({ manifest }) => manifest.imports);
+      const scope = packageAround(importer, 'imports');
       return scope ? this.#mapped(importedBy, scope, specifier, kind, importer) : [];
     }
     const name = packageNameOf(specifier);
@@ -160,7 +160,7 @@ export class Resolver {
   #byRuntime(specifier: string, importer: string): Target[] {
     const file = askRuntime(specifier, importer);
     if (!file) return [];
-    const owner = packagesAround(file).find(({ manifest }) => manifest.name);
+    const owner = packageAround(file, 'name');
     return [owner && isInstalled(owner) ? labelOf(owner) : { file }];
   }
 }

@@ -61,6 +61,16 @@ test.each([
   expect(await isStoredAfter(name, disturb, options)).toBe(false);
 });
 
+test('a result is stored if its file was removed just before, in a folder that is being watched', async () => {
+  const f = openGroup().persist('f', async () => {
+    await dependsOnFile(at('a/none'));
+    rmSync(at('a/x'));
+    await dependsOnFile(at('a/x'));
+  });
+  await f();
+  expect(await f.has()).toBe(true);
+});
+
 describe.each(['a/in/x', 'link/x', 'a/in/none', 'a/dist/none'])('a result that depends on %s is stored', (name) => {
   test.each([
     ['output beside it', () => write(at('a/in/out'), '')],

@@ -132,6 +132,18 @@ test('an event finds a file through a link that was swapped to the same content'
   expect(await f()).toBe('new');
 });
 
+test('an event reaches a tree whose link leads through another that is swapped', async () => {
+  symlinkSync('../link', at('shared/to-link'));
+  const f = inMemory(openGroup(), () => dependsOnFile(at('shared'), deep));
+  write(at('next/a'), 'new');
+  await f();
+  rmSync(at('link'));
+  symlinkSync('next', at('link'));
+  invalidateFile(at('link'));
+  await f();
+  expect(f.stats().runs).toBe(2);
+});
+
 test('an event between the look at a stored entry and its verdict is not lost', async () => {
   let hold = () => {};
   const store = lockingStore({ after: () => hold() });

@@ -65,7 +65,7 @@ export class Checkout {
   /** Gives a function for the files of the call with this key. */
   storedPathsFor(keyText: string): (target: Target) => StoredPath {
     const hasPaths = this.isNamedIn(keyText);
-    const texts = new Set(hasPaths ? keyText.match(/"(?:[^"\\]+|\\.)*"/g) : []);
+    const texts = new Set(hasPaths ? keyText.match(/"[^"\\]*(?:\\.[^"\\]*)*"/g) : []);
     const isArgument = (path: string) => texts.has(quoted(path)) || texts.has(quoted(pathToFileURL(path).href));
     return ({ path, relative, folder = workingFolder() }) => {
       if (relative !== undefined) return { path: relative.replaceAll(sep, '/'), base: 'cwd' };

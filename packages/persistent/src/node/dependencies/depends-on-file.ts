@@ -23,9 +23,14 @@ function isUnchanged(look: FileLook, reader: Origin): boolean {
   return false;
 }
 
-function watchForVisits(look: FileLook, frame: Frame): void {
-  const stop = watchGap(look.way!, () => look.noteVisit());
-  if (stop) whenEnded(frame, () => void reportsDelivered().then(stop));
+/** Until the run ends. Reports that are on their way already tell of the time before the read, and do not count. */
+async function watchForVisits(look: FileLook, frame: Frame): Promise<void> {
+  let counts = false;
+  const stop = watchGap(look.way!, () => counts && look.noteVisit());
+  if (!stop) return;
+  whenEnded(frame, () => void reportsDelivered().then(stop));
+  await reportsDelivered();
+  counts = true;
 }
 
 /**
@@ -50,6 +55,6 @@ export async function dependsOnFile(path: string | URL, options: DependsOnFileOp
   const target = { path: absolute, relative: isAbsolute(given) ? undefined : given, isDeep: deep, folder };
   const look = new FileLook(target, undefined, wayTo(absolute));
   readFile(look, isUnchanged);
-  watchForVisits(look, frame);
+  if (look.way!.gap) await watchForVisits(look, frame);
   if (!(await look.state)) throw look.error;
 }

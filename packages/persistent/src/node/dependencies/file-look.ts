@@ -77,7 +77,7 @@ export class FileLook implements FileRead, Target, Watched {
   }
 
   aliases(sightings: Sightings): string[] {
-    return [this.path, ...(this.#seen?.links ?? [])].flatMap((path) => aliasesOf(path, sightings));
+    return (this.#seen?.links ?? [this.path]).flatMap((path) => aliasesOf(path, sightings));
   }
 
   /** Looks again at once. Where it is no, the content may still be the same. */

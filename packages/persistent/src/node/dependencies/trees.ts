@@ -11,7 +11,7 @@ import { wayTo } from './ways';
 export interface TreeState extends FileState {
   /** By path, each file, folder and link. A settled file has no content here if the tree's was known without it. */
   readonly parts?: ReadonlyMap<string, FileState>;
-  /** The paths of the links in it. */
+  /** Its own path, and those of the links in it. */
   readonly links?: readonly string[];
 }
 
@@ -44,7 +44,8 @@ function statsUnlessCircular(path: string): BigIntStats | undefined {
 class Walk {
   readonly items: Item[] = [];
   readonly parts = new Map<string, FileState>();
-  readonly links: string[] = [];
+  /** By path, where each link leads. */
+  readonly links = new Map<string, string>();
   readonly #time = Date.now();
   /** By real path, the name under which a folder was entered. */
   readonly #entered = new Map<string, string>();
@@ -70,9 +71,9 @@ class Walk {
   }
 
   #visit(name: string, given: string, isLink: boolean): Promise<void> | undefined {
-    if (isLink) this.links.push(given);
     const stats = statsUnlessCircular(given);
     const { end: path, gap } = isLink ? wayTo(given) : { end: given, gap: given };
+    if (isLink) this.links.set(given, path);
     if (stats?.isDirectory()) return this.enter(name, path, stats);
     if (stats?.isFile()) {
       this.#note(path, stats, '');
@@ -96,8 +97,7 @@ export async function treeStateOf(path: string, known?: FileState): Promise<Tree
   const top = wayTo(path).end;
   await walk.enter('.', top, stats);
   const { items, parts, links } = walk;
-  // By this part, a link on the way to the folder is seen to lead elsewhere.
-  parts.set(path, parts.get(top)!);
+  links.set(path, top);
 
   const hashOf = (field: 'stamp' | 'content') => {
     const pairs = items.map((item) => [item.name, 'path' in item ? parts.get(item.path)![field] : item.kind]);
@@ -105,14 +105,17 @@ export async function treeStateOf(path: string, known?: FileState): Promise<Tree
   };
   const files = items.flatMap((item) => ('path' in item ? [item.path] : []));
   const isSettled = () => files.every((file) => parts.get(file)!.isSettled);
-  const stamp = hashOf('stamp');
-  if (known?.isSettled && known.stamp === stamp && isSettled()) {
-    return { content: known.content, stamp, isSettled: true, parts, links };
+  function stateWith(content: string, stamp: string): TreeState {
+    // By these parts, a link is seen to lead elsewhere, even if it is a later link on its way that has changed.
+    for (const [link, target] of links) if (parts.has(target)) parts.set(link, parts.get(target)!);
+    return { content, stamp, isSettled: isSettled(), parts, links: Array.from(links.keys()) };
   }
+  if (known?.isSettled && known.stamp === hashOf('stamp') && isSettled()) return stateWith(known.content, known.stamp);
+
   for (let start = 0; start < files.length; start += STATS_IN_A_TURN) {
     if (start > 0) await nextTurn();
     const some = files.slice(start, start + STATS_IN_A_TURN);
     await Promise.all(some.map(async (file) => parts.set(file, await stateOf(file))));
   }
-  return { content: `tree ${hashOf('content')}`, stamp: hashOf('stamp'), isSettled: isSettled(), parts, links };
+  return stateWith(`tree ${hashOf('content')}`, hashOf('stamp'));
 }

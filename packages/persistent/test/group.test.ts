@@ -203,11 +203,11 @@ describe('a result is not stored, and that is reported,', () => {
     expect([await f.has(), errors[0].message]).toEqual([false, expect.stringContaining('another group')]);
   });
 
-  test('past the limit on dependencies', async () => {
+  test('past the limit on tags', async () => {
     const { group, persist, errors } = openGroup();
     const f = persist('f', () => Array.from({ length: 50_000 }, (_, i) => group.dependsOn(`${i}`)).length);
     expect([await f(), await f.has(), errors[0].code]).toEqual([50_000, false, 'ERR_MEMOKIT_TOO_LARGE']);
-    expect(errors[0].message).toMatch('50001 dependencies, and the limit is 50000');
+    expect(errors[0].message).toMatch('50001 tags, and the limit is 50000');
   });
 
   test('if it is a stream with a new dependency after its first chunk', async () => {

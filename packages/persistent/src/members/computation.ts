@@ -120,7 +120,7 @@ export class Computation {
   /** Why a result with these reads can never be stored. */
   #obstacleIn(reads: Reads<Reference>): Error | undefined {
     const { name } = this.member.origin;
-    if (!reads.obstacle) return excessIn(name, reads.size, depthAbove(referencesIn(reads)));
+    if (!reads.obstacle) return excessIn(name, reads.tagNames.length, reads.size, depthAbove(referencesIn(reads)));
     return failure('UNSTORABLE', `A result of ${name} is not stored: it has read ${reads.obstacle}`);
   }
 

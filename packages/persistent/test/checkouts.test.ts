@@ -4,6 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { memoizeAsync } from '@memokit/async';
 import { lruCache } from '@memokit/caches';
 import { dependsOnFile, initMemoize } from '@memokit/persistent';
+import { Checkout } from '../src/node/dependencies/checkout';
 import { folderWith, later, read, write } from './disk';
 import { script as runScript } from '../../../test/support/processes';
 import { lockingStore, openGroup } from './setting';
@@ -128,6 +129,12 @@ test("a call that names one checkout's file still reads the layout of its own", 
   await build(first);
   write(second('layout'), 'new');
   expect(await build(second)).toEqual(['pagenew', 'ran']);
+});
+
+test("a relative path of format 2 starts from the package's folder, not from the root or the working folder", () => {
+  const at = folderWith({ '.git': '', 'site/package.json': '{}', 'site/en/index.md': '' });
+  chdir(at('site/en'));
+  expect(new Checkout(undefined).pathsOf({ path: 'en/index.md' }, at('site/en'))).toEqual([at('site/en/index.md')]);
 });
 
 describe('the working folder', () => {

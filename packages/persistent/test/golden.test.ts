@@ -1,7 +1,11 @@
 // The keys and entries in golden/ are what released versions stored. Add to them; never write them anew.
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { Readable } from 'node:stream';
+import { pathToFileURL } from 'node:url';
 import { createGroup } from '@memokit/group';
 import { initMemoize } from '@memokit/persistent';
+import { node, ROOT, temporaryFolder } from '../../../test/support/processes';
 import golden from './golden/format-1.json';
 import golden2 from './golden/format-2.json';
 import { contentOf, mapStore } from './setting';
@@ -88,5 +92,62 @@ describe('format 2', () => {
     expect(await outer()).toEqual([1]);
     await invalidate({ group, inner });
     await expect(outer()).rejects.toThrow('a miss');
+  });
+});
+
+describe('in a workspace', () => {
+  /** By their paths from the package `packages/site`. */
+  const FILES = {
+    '../../package.json': '{ "workspaces": ["packages/*"] }',
+    '../../theme.txt': 'dark',
+    'package.json': '{ "name": "site" }',
+    'site.mjs': readFileSync(join(__dirname, 'golden/site.mjs')),
+    'en/index.md': 'Home\nbody',
+    'layouts/parts/head.html': '<head>',
+  };
+
+  /** Makes a call in a new checkout, from its folder `en`. Gives the value, and then the functions that ran. */
+  async function call(format, name, { files, invalidated } = {}) {
+    const folder = join(temporaryFolder(), 'packages/site');
+    for (const [path, text] of Object.entries({ ...FILES, ...files })) {
+      mkdirSync(dirname(join(folder, path)), { recursive: true });
+      writeFileSync(join(folder, path), text);
+    }
+    const [dist, golden] = [pathToFileURL(join(ROOT, 'dist')), join(__dirname, `golden/format-${format}.json`)];
+    const plan = JSON.stringify({ dist, golden, name, invalidated });
+    const { value, runs } = JSON.parse(await node([join(folder, 'site.mjs'), plan], { cwd: join(folder, 'en') }));
+    return [value, ...runs];
+  }
+
+  test('a relative path of format 2 still starts from the package', async () => {
+    const path = 'packages/persistent/test/golden/input.txt';
+    const input = readFileSync(join(ROOT, path));
+    const withInputAt = (right, wrong) => call(2, 'outer', { files: { [right]: input, [wrong]: 'other' } });
+    expect(await withInputAt(path, `../../${path}`)).toEqual([[1]]);
+    expect(await withInputAt(`../../${path}`, path)).toEqual(['computed', 'outer']);
+  });
+
+  test.each([
+    ['relative', 'en/index.md'],
+    ['resolved', 'en/index.md'],
+    ['workspace', '../../theme.txt'],
+    ['missing', 'absent.txt'],
+    ['folder', 'layouts/page.html'],
+    ['deep', 'layouts/parts/head.html'],
+  ])('the entry %s of format 3 opens, until %s is written', async (name, path) => {
+    expect(await call(3, name)).toEqual([name]);
+    expect(await call(3, name, { files: { [path]: 'other' } })).toEqual([name, name]);
+  });
+
+  test('an entry of format 3 with references opens, and its calls can be made again', async () => {
+    const withIndex = (text) => call(3, 'page', { files: { 'en/index.md': text } });
+    expect(await call(3, 'page')).toEqual(['<Home>']);
+    expect(await withIndex('Home\nedited')).toEqual(['<Home>', 'title']);
+    expect(await withIndex('Start')).toEqual(['<Start>', 'title', 'menu', 'page']);
+  });
+
+  test('an entry of format 3 with copied tags opens, and its call can be made again', async () => {
+    expect(await call(3, 'basket')).toEqual([[11]]);
+    expect(await call(3, 'basket', { invalidated: ['price:1'] })).toEqual([[11], 'price']);
   });
 });

@@ -5,6 +5,7 @@
 // - A bundler that reads the ES modules picks `bundled`, by the `module` condition of `imports` in package.json. That
 //   has a plain import, which the bundler keeps only in a program that calls `codeVersion`.
 import { readdirSync, readFileSync } from 'node:fs';
+import { builtinModules } from 'node:module';
 import { buildSync } from 'esbuild';
 
 const SCANNER = 'packages/persistent/src/node/code/scanner/scan.ts';
@@ -48,6 +49,10 @@ function scannerAs(format) {
     platform: 'node',
     target: 'node20',
     format,
+    // A build for workerd may leave out only `node:*`, and resolves this file's imports even if it then drops the file.
+    alias: Object.fromEntries(
+      builtinModules.map((name) => [name, `node:${name}`]).filter(([name]) => /^\w+$/.test(name)),
+    ),
     minifyWhitespace: true,
     lineLimit: 500,
     metafile: true,

@@ -86,6 +86,11 @@ test('a bundle has the parser only if it calls codeVersion', () => {
   expect(['a.js', 'b.js', 'c.js'].map((file) => bundle(file, 'out.js').includes(PARSER))).toEqual([false, false, true]);
 });
 
+test('a bundle for workerd needs to leave out only node: modules', () => {
+  const { bundle } = programOf({ 'a.js': esm('initMemoize()') });
+  expect(bundle('a.js', 'out.js', { platform: 'browser', format: 'esm', external: ['node:*'] })).not.toContain(PARSER);
+});
+
 test.each(['await import', 'require'])('%s loads the parser only at the first call', async (load) => {
   const source = `import { createRequire } from 'node:module';
     const require = createRequire(import.meta.url), { codeVersion } = ${load}('memokit/persistent');

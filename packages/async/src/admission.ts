@@ -110,6 +110,8 @@ export class Admission {
       this.discard(run, 'rejected');
     }
     if (!this.#env.freshness.mayStandIn(freshUntil, time)) return undefined;
+    if (time >= freshUntil)
+      this.#env.member?.serveStale(old, freshUntil, this.#env.freshness.staleUntil(freshUntil, time));
     run.tracked?.fallBackOn(old);
     return old.value;
   }

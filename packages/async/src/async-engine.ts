@@ -157,7 +157,7 @@ export class AsyncEngine implements Guard {
     const entry = calls.find(self, call) as AsyncEntry | undefined;
     if (entry && this.#runner.endTimedOut(entry)) return this.#find(self, call);
     if (!entry || isPending(entry) || this.#member?.isCurrent(entry, true) !== false) return entry;
-    this.#member.outdate(entry);
+    // Its readers find out for themselves. Were they told, a run over a stale value could no longer be joined.
     if (this.#runner.admission.retire(calls.keyOfFound(entry, call.key), entry, 'deleted'))
       return this.#find(self, call);
   }
@@ -175,7 +175,10 @@ export class AsyncEngine implements Guard {
     const verdict = this.#judge(entry, freshUntil, time);
     if (verdict !== 'compute') {
       stats.hits++;
-      if (time >= freshUntil) stats.stale++;
+      if (time >= freshUntil) {
+        stats.stale++;
+        this.#member?.serveStale(entry, freshUntil, this.#env.freshness.staleUntil(freshUntil, time));
+      }
       // The refresh may evict the entry, whose reads are then kept only for its readers.
       this.#member?.read(entry);
       if (verdict === 'revalidate' && !this.#runner.liveRunOf(entry))

@@ -101,6 +101,12 @@ export class Freshness {
     return this.#staleIfError > 0 && time < freshUntil + this.#staleIfError;
   }
 
+  /** For a stale value that is served at `time`: the end of the period that allows it. */
+  staleUntil(freshUntil: number, time: number): number {
+    const revalidatedUntil = freshUntil + this.#staleWhileRevalidate;
+    return time < revalidatedUntil ? revalidatedUntil : freshUntil + this.#staleIfError;
+  }
+
   /** Tells `onError`, whose own failure has nobody left to hear it and must not end the process. */
   report(error: unknown, args: Args): void {
     const onError = this.#onError;

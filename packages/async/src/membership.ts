@@ -41,6 +41,8 @@ export interface TrackedEntries {
   invalidateByValue(matches: readonly Match[]): void;
   /** Makes the computation under way depend on the entry. Throws for a cycle. */
   read(entry: HeldEntry): void;
+  /** The entry is served past `freshUntil`. The pending runs that have read it can be joined until `staleUntil`. */
+  serveStale(entry: HeldEntry, freshUntil: number, staleUntil: number): void;
   /** Tells those who have read the entry that its value is out of date. */
   outdate(entry: HeldEntry): void;
 }

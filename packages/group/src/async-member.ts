@@ -3,6 +3,7 @@ import type { Args, Callable, HeldEntry, Match } from '@memokit/core';
 import { announce } from './audience';
 import { duringCheck } from './checking';
 import { context, currentFrame, needStorage, type Frame } from './context';
+import { noteStale } from './deadlines';
 import { castDoubtOn, isAwaitedLate, isSure, mayBeCurrent, readLate, turnAway } from './doubt';
 import { createNode, expireAt, invalidate, isHeld, originOf } from './graph';
 import { invalidateLoose, Member, refuseLazy, type MemberEntry } from './member';
@@ -68,6 +69,10 @@ export class AsyncMember extends Member implements Async.AsyncMember {
 
   read(entry: HeldEntry): void {
     readResult(nodeIn(entry));
+  }
+
+  serveStale(entry: HeldEntry, freshUntil: number, staleUntil: number): void {
+    noteStale(nodeIn(entry).ownDeadlines, this.#parts.clock, freshUntil, staleUntil);
   }
 
   outdate(entry: HeldEntry): void {

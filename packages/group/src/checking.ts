@@ -1,7 +1,7 @@
 // Whether a result is still right. Its sources are checked in the order of reading, without recursion.
 import { context } from './context';
-import { earliest, hasPassed } from './deadlines';
-import { CLEAN, DIRTY, invalidate, isNode, markChanged, originOf, type Node } from './graph';
+import { allowServing, earliest, hasPassed } from './deadlines';
+import { CLEAN, DIRTY, invalidate, isNode, isSynchronous, markChanged, originOf, type Node } from './graph';
 
 /**
  * A function that runs again calls the sources that it reads after the changed one, and those may run again in turn.
@@ -20,6 +20,8 @@ export const isClean = (node: Node): boolean => node.state === CLEAN && !hasPass
 /**
  * Whether nothing that `root` has read has changed. Its own age is its cache's matter. If the check `mayCompute`,
  * synchronous sources run again to tell whether they have changed, and otherwise they are taken to.
+ *
+ * A pending root may have read values that are still served stale, since a new run would be served the same.
  */
 export function isCurrent(root: Node, mayCompute: boolean): boolean {
   if (isClean(root) && !awaitsRetry(root)) return true;
@@ -40,7 +42,13 @@ export function isCurrent(root: Node, mayCompute: boolean): boolean {
     else {
       step = parent;
       const isRight = conclude(node);
-      if (isRight && !hasExpired(node) && !(isEager && retries(step.node, node))) continue;
+      if (isRight && !hasExpired(node)) {
+        if (!(isEager && retries(step.node, node))) continue;
+      } else if (isRight && allowServing(node.ownDeadlines)) {
+        if (root.activity === 'pending') continue;
+        // To mark the node as changed would end the sharing of the pending runs that have read it.
+        if (!isSynchronous(originOf(root))) return false;
+      }
       if (!mayCompute) return false;
       if (node.activity === 'idle' && originOf(node).updater?.deref()?.update(node)) continue;
       // One that has only expired may still be served, as a stale value.

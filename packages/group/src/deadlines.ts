@@ -6,6 +6,8 @@ export interface Deadline {
   readonly at: number;
   /** How far off it was when it was set. */
   readonly life: number;
+  /** There once the result has been served stale: until when that may go on. Older versions do not set this. */
+  staleUntil?: number;
 }
 
 type Deadlines = readonly Deadline[] | undefined;
@@ -23,3 +25,13 @@ export function earliest(some: Deadlines, others: Deadlines): Deadlines {
 
 export const hasPassed = (deadlines: Deadlines): boolean =>
   deadlines !== undefined && deadlines.some(({ clock, at }) => clock.quickNow() >= at);
+
+/** Whether each deadline is still to come, or else is that of a result which may still be served stale. */
+export const allowServing = (deadlines: Deadlines = []): boolean =>
+  deadlines.every(({ clock, at, staleUntil = at }) => clock.quickNow() < staleUntil);
+
+/** Notes that a result is served past its deadline `at`, as it may be until `staleUntil`. */
+export function noteStale(deadlines: Deadlines, clock: Clock, at: number, staleUntil: number): void {
+  const own = deadlines?.find((deadline) => deadline.clock === clock && deadline.at === at);
+  if (own) own.staleUntil = staleUntil;
+}

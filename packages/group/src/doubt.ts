@@ -5,7 +5,7 @@ import { shared } from '@memokit/core';
 import { isClean, isCurrent } from './checking';
 import { context, currentFrame } from './context';
 import { hasPassed } from './deadlines';
-import { createNode, DIRTY, invalidate, isNode, originOf, suspect, SUSPECT, unlink } from './graph';
+import { createNode, DIRTY, invalidate, isNode, isSynchronous, originOf, suspect, SUSPECT, unlink } from './graph';
 import type { Link, Node } from './graph';
 import { readResult } from './running';
 
@@ -71,6 +71,7 @@ export function mayBeCurrent(root: Node, mayCompute: boolean): boolean {
   // A node that has read what all of these have, but for each other.
   const proxy = createNode(originOf(root));
   proxy.state = SUSPECT;
+  proxy.activity = root.activity;
   proxy.links = reads.filter(({ source }) => !suspects.has(source as Node));
   const hasChanged = () =>
     nodes.some((node) => node.state === DIRTY || node.missedTags?.size) || reads.some((read) => read.isChanged);
@@ -84,8 +85,8 @@ export function mayBeCurrent(root: Node, mayCompute: boolean): boolean {
  */
 function callersCanWait(): boolean {
   for (let frame = currentFrame(); frame; frame = frame.parent) {
-    const { updater, audience } = originOf(frame.node);
-    if (!audience || (updater && !updater.deref()?.isAsync)) return false;
+    const origin = originOf(frame.node);
+    if (!origin.audience || isSynchronous(origin)) return false;
   }
   return true;
 }

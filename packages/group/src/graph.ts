@@ -101,6 +101,9 @@ export const isNode = (source: Source): source is Node => source.kind === 'node'
 
 export const originOf = (node: Node): Origin => node.owner;
 
+/** Whether the function is a synchronous member. */
+export const isSynchronous = ({ updater }: Origin): boolean => !!updater && !updater.deref()?.isAsync;
+
 export function createNode(origin: Origin): Node {
   return {
     kind: 'node',

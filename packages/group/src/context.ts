@@ -13,6 +13,8 @@ export interface Frame {
   key: Args | undefined;
   /** The function has given its value. A run that failed or timed out has none. Older versions do not set this. */
   hasReturned?: boolean;
+  /** It is the view of a run that `bind` has given to a job. Older versions do not set this. */
+  readonly isBound?: boolean;
 }
 
 interface Storage {
@@ -63,6 +65,13 @@ export function enclosingFrame(): Frame | undefined {
 export function currentFrame(): Frame | undefined {
   const frame = enclosingFrame();
   return frame?.key && frame;
+}
+
+/** The frame for a job that is bound here. It inherits from the run's own, and so ends with it. */
+export function boundFrame(): Frame | undefined {
+  const frame = enclosingFrame();
+  if (!frame || frame.isBound) return frame;
+  return Object.assign(Object.create(frame) as Frame, { isBound: true, root: frame.root ?? frame });
 }
 
 /** Calls `work` in a frame, or outside all of them, with all that it goes on to await. */

@@ -16,8 +16,8 @@ import {
 import { AsyncMember } from './async-member';
 import { announce, subscribe } from './audience';
 import { followBatchReads } from './batch-reads';
-import { enclosingFrame, inFrame } from './context';
-import { markChanged, type Audience, type Source } from './graph';
+import { boundFrame, inFrame } from './context';
+import { markChanged, type Audience, type Node, type Source } from './graph';
 import { frameForRead } from './lost-reads';
 import type { Member } from './member';
 import { read } from './running';
@@ -123,13 +123,14 @@ export function createGroup(options: GroupOptions = {}): Group {
     dependsOn(...given) {
       for (const tag of given) {
         check('dependsOn', tag, aText);
-        const frame = frameForRead('dependsOn', tag);
-        if (frame) tags.addTo(frame.node, userTag(tag));
+        const addTo = (node: Node) => tags.addTo(node, userTag(tag));
+        const frame = frameForRead('dependsOn', tag, addTo);
+        if (frame) addTo(frame.node);
       }
     },
     bind(fn) {
       check('bind', fn, aFunction);
-      const frame = enclosingFrame();
+      const frame = boundFrame();
       return namedAs(
         function (...args) {
           return inFrame(frame, () => fn.apply(this, args));

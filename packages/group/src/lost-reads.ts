@@ -1,7 +1,7 @@
 // A queue may call one run's job in the async context of another run. That shows only if the other run has ended.
 import { nameOf } from '@memokit/async';
 import { context, enclosingFrame, type Frame } from './context';
-import { DIRTY, invalidate, originOf, type Origin } from './graph';
+import { DIRTY, invalidate, originOf, type Node, type Origin } from './graph';
 
 interface Host {
   process?: { emitWarning?(message: string, type: string): void };
@@ -11,16 +11,33 @@ interface Host {
 /** The names that were warned of, by group. A decorated method has an origin for each instance, but just one name. */
 const warned = /* @__PURE__ */ new WeakMap<object, Set<string>>();
 
-/** The run that a call of `dependsOn` or `dependsOnFile` counts for. If that run has ended, the read is lost. */
-export function frameForRead(method: string, argument: string): Frame | undefined {
+/** Without a limit, a queue of n jobs would leave n² dependencies. */
+const MOST_LOST_READS = 100;
+
+/** By pending run, how many lost reads it has taken. */
+const lostReads = /* @__PURE__ */ new WeakMap<Node, number>();
+
+/**
+ * The run that a call of `dependsOn` or `dependsOnFile` counts for. If that run has ended, the read is lost. It may
+ * belong to any pending run of the same function, so `addTo` gives it to each. One that cannot take it is not kept.
+ *
+ * It is normal for work to go on after a failure or a timeout, as the other branches of a `Promise.all` do. So such a
+ * read gets no warning, and keeps nothing out of the cache.
+ */
+export function frameForRead(method: string, argument: string, addTo?: (node: Node) => void): Frame | undefined {
   const frame = enclosingFrame();
   if (frame?.key) return frame;
-  // The frame of a persisted function outside any group has no node.
-  if (!frame?.node) return;
+  // The frame of a persisted function outside any group has no node. A bound job belongs to no other run.
+  if (!frame?.node || frame.isBound) return;
   const origin = originOf(frame.node);
-  // The job most likely belongs to another run of the same function. Nothing tells which, so none of them is kept.
-  for (const node of context().pending) if (originOf(node) === origin && node.state !== DIRTY) invalidate(node);
-  // It is normal for work to go on after a failure or a timeout, as the other branches of a `Promise.all` do.
+  for (const node of context().pending) {
+    if (originOf(node) !== origin || node.state === DIRTY) continue;
+    const count = lostReads.get(node) ?? 0;
+    if (addTo && count < MOST_LOST_READS) {
+      lostReads.set(node, count + 1);
+      addTo(node);
+    } else if (frame.hasReturned) invalidate(node);
+  }
   if (frame.hasReturned) warnOnce(origin, `${method}(${JSON.stringify(argument)})`);
 }
 

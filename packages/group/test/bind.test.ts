@@ -59,10 +59,10 @@ describe('bind', () => {
     expect([f(), warnings.mock.calls]).toEqual([1, []]);
   });
 
-  test('after its run has ended, still calls the function, and warns of a tag', () => {
+  test('after its run has ended, still calls the function, whose reads count for nobody', () => {
     const make = memoize(() => group.bind(() => (group.dependsOn('tag'), n.get())), { group });
     const caller = memoize(make(), { group });
-    expect([caller(), warnings.mock.calls.length]).toEqual([1, 1]);
+    expect([caller(), warnings.mock.calls.length]).toEqual([1, 0]);
     n.set(2);
     expect([make.has(), caller.has()]).toEqual([true, true]);
   });
@@ -142,16 +142,57 @@ describe('a read in the context of a run that has ended', () => {
     expect(warnings.mock.calls[0]).toEqual([expect.stringMatching(message), 'MemokitWarning']);
   });
 
-  test('keeps the pending runs of that function out of the cache, and no others', async () => {
+  /** Runs `page(0)` to its end, and lets its `late` work go on while `page(1)` and `other()` are pending. */
+  async function overlap(first, late) {
     const [gate, end] = [deferred(), deferred()];
-    const page = memoizeAsync((id) => (id ? end.promise : leaveBehind(gate, () => group.dependsOn('tag'))), { group });
+    const page = memoizeAsync((id) => (id ? end.promise : first(() => late(gate.promise))), { group });
     const other = memoizeAsync(() => end.promise, { group });
-    await page(0);
+    await outcomeOf(page(0));
     const pending = Promise.all([page(1), other()]);
     gate.resolve();
     await flush();
     end.resolve('value');
-    expect([await pending, page.has(1), other.has()]).toEqual([['value', 'value'], false, true]);
+    await pending;
+    return () => [page.has(1), other.has()];
+  }
+  const readTags = (count) => async (gate) => {
+    await gate;
+    for (let i = 0; i < count; i++) group.dependsOn(`tag${i}`);
+  };
+  const failBeside = (work) => Promise.all([Promise.reject(new Error('down')), work()]);
+
+  test.each([
+    ['returned', (work) => void work()],
+    ['caught the failure of a sibling', (work) => failBeside(work).catch(() => null)],
+    ['failed', failBeside],
+  ])('counts for the pending runs of that function, and no others, if the run has %s', async (_, first) => {
+    const kept = await overlap(first, readTags(1));
+    expect(kept()).toEqual([true, true]);
+    await group.invalidateTag('tag0');
+    expect(kept()).toEqual([false, true]);
+  });
+
+  test('keeps a pending run out of the cache if there are over 100', async () => {
+    expect((await overlap((work) => void work(), readTags(100)))()).toEqual([true, true]);
+    expect((await overlap((work) => void work(), readTags(101)))()).toEqual([false, true]);
+  });
+
+  test('does not stop the cache from filling, however many come from failed runs', async () => {
+    expect((await overlap(failBeside, readTags(1000)))()).toEqual([true, true]);
+  });
+
+  test.each([
+    ['starts', (gate) => gate.then(group.bind(() => group.dependsOn('tag0')))],
+    ['goes on', (gate) => group.bind(readTags(1))(gate)],
+  ])('counts for nobody, without a warning, in a bound job that %s after the end', async (_, late) => {
+    const kept = await overlap((work) => void work(), late);
+    await group.invalidateTag('tag0');
+    expect([kept(), warnings.mock.calls]).toEqual([[true, true], []]);
+  });
+
+  test('gets a warning though the run has bound another job', async () => {
+    await overlap((work) => (group.bind(() => {})(), void work()), readTags(1));
+    expect(warnings).toHaveBeenCalledTimes(1);
   });
 
   test.each([

@@ -19,7 +19,7 @@ export interface Variant {
 
 const REPLACE_IT = 'Say what stands for it with the key option, or with createStableKey({ replace })';
 /** `classes` is no remedy for all: a `Blob` has no fields, so every one would get the same key. */
-const LIST_IT = `${REPLACE_IT}. For a class of your own, use createStableKey({ classes })`;
+const listIt = () => `${REPLACE_IT}. For a class of your own, use createStableKey({ classes })`;
 
 /**
  * Writes one key. JSON data gets JSON's text, and all else a text with a bare word that JSON lacks, so that no plain
@@ -207,8 +207,8 @@ export class KeyWriter {
   #refuse(value: object): never {
     // The path is to end at the value, and not inside it.
     this.#walk.leave();
-    if (hasToJson(value)) this.#walk.fail('has a toJSON that returns the object itself', { remedy: LIST_IT });
-    return this.#walk.fail(`is an instance of ${classNameOf(value) || 'a class'} without toJSON`, { remedy: LIST_IT });
+    if (hasToJson(value)) this.#walk.fail('has a toJSON that returns the object itself', { remedy: listIt() });
+    return this.#walk.fail(`is an instance of ${classNameOf(value) || 'a class'} without toJSON`, { remedy: listIt() });
   }
 }
 

@@ -1,4 +1,5 @@
 import type { Frame } from '../context';
+import { noteStale } from '../deadlines';
 import { createNode, DIRTY, expireAt, isNode, type Node, type Origin } from '../graph';
 import { begin, end, readResult, restart, runIn, suspend } from '../running';
 import type { TagScope } from '../scope';
@@ -106,6 +107,11 @@ export class Recorder<R extends Referable = Referable> {
   /** The wall time at which the result expires, and with it all that have read it. */
   expireAt(time: number): void {
     expireAt(this.#node, clocks().expiry, time);
+  }
+
+  /** After `expireAt(freshUntil)`, for a stale result: the pending runs that read it can be joined until `staleUntil`. */
+  serveStale(freshUntil: number, staleUntil: number): void {
+    noteStale(this.#node.ownDeadlines, clocks().expiry, freshUntil, staleUntil);
   }
 
   /** The wall time from which its readers in memory must ask for it again. */

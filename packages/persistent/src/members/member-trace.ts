@@ -87,7 +87,11 @@ export class MemberTrace implements Trace, Auditor {
     const stored = found.source ? undefined : found.stored;
     const result = stored && { stored, restsOnTags: !!restsOnTags };
     this.#source = { rightUntil: lookedAt, vouchedAt: isShared ? Date.now() : found.knownAt, result };
-    this.expireAt(found.freshUntil);
+    const { freshUntil } = found;
+    const time = Date.now();
+    this.expireAt(freshUntil);
+    if (time >= freshUntil)
+      this.#recorder.serveStale(freshUntil, this.#settings.freshness.staleUntil(freshUntil, time));
     return found;
   }
 

@@ -169,7 +169,7 @@ export class MemberTrace implements Trace, Auditor {
   async holdsFor(joiner: MemberTrace): Promise<boolean> {
     const { computation, hasItsTags } = this.#source;
     const { startedAt } = this.#recorder;
-    // Without a computation it has only read an entry, and the joiner takes no such answer.
+    // A run without a computation has only read an entry. `join` refuses such an answer, whatever is said here.
     if (!computation) return true;
     const mayLackTags = this.#settings.tags && !hasItsTags && startedAt < joiner.calledAt;
     if (mayLackTags && !(await wasAllQuietSince(this.#settings, joiner.attempts, startedAt))) return false;

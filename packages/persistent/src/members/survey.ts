@@ -34,9 +34,10 @@ export class Survey {
   /** By digest, what was read ahead for a check that may follow. */
   readonly ahead = new Map<string, Promise<unknown>>();
   readonly #checks = new Map<string, Check>();
-  /** Reads the checks that are kept, as the graph forgets a node that nobody has read. */
+  /** A reader for each check that is kept. Without one, the graph would drop the check and not tell it of changes. */
   #keeper: Recorder | undefined;
-  #roots = 0;
+  /** How many runs have called `hold`, and not yet `leave`. */
+  #holders = 0;
   #closed: { moment: number; time: number } | undefined;
   #mayRepeat = true;
 
@@ -77,9 +78,15 @@ export class Survey {
     this.#mayRepeat = false;
   }
 
-  /** When it stopped taking calls, which it does now at the latest. Its calls are owed nothing newer. */
+  /** Takes no more outermost calls. This must come before anything is read for a check. */
+  close(): void {
+    this.#closed ??= { moment: momentNow(), time: Date.now() };
+  }
+
+  /** When it was closed, which this does if need be. A shared check may miss a change that is later than this. */
   get start(): { moment: number; time: number } {
-    return (this.#closed ??= { moment: momentNow(), time: Date.now() });
+    this.close();
+    return this.#closed!;
   }
 
   /** Makes the calls inside a run a part of this survey. */
@@ -89,12 +96,12 @@ export class Survey {
 
   /** Keeps its costly checks until `leave`. */
   hold(): this {
-    this.#roots++;
+    this.#holders++;
     return this;
   }
 
   leave(): void {
-    if (--this.#roots > 0 || !this.#closed) return;
+    if (--this.#holders > 0 || !this.#closed) return;
     this.#checks.clear();
     this.ahead.clear();
     this.#keeper?.end(Infinity);
@@ -121,7 +128,7 @@ export class Survey {
     { recorder: asker, askedAt }: Asker,
     check: (recorder: Recorder<Reference>) => Promise<T>,
   ): Promise<T> {
-    void this.start;
+    this.close();
     for (;;) {
       const earlier = this.#checks.get(key);
       const shared = earlier && !earlier.recorder.hasSeenChange ? earlier : this.#begin(key, name, check);
@@ -136,7 +143,7 @@ export class Survey {
     this.adopt(recorder.frame);
     const check: Check = {
       recorder,
-      // Not at once: its first asker must have read it before it can meet a cycle.
+      // The work begins in a microtask. By then `share` has linked the asker to it, so a cycle between them is seen.
       outcome: Promise.resolve(recorder)
         .then(work)
         .then(
@@ -148,10 +155,10 @@ export class Survey {
     return check;
   }
 
-  /** A cheap check is made again by each who needs it. So in a small program, every call sees the files as they are. */
+  /** Only a costly check is kept for later askers. So in a small program, every call sees the files as they are. */
   #end(key: string, check: Check, cost: number): void {
     const isListed = this.#checks.get(key) === check;
-    const isKept = isListed && cost > FEW_DEPENDENCIES && this.#roots > 0;
+    const isKept = isListed && cost > FEW_DEPENDENCIES && this.#holders > 0;
     if (isKept) (this.#keeper ??= this.newRecorder('a survey', '')).read(check.recorder);
     else if (isListed) this.#checks.delete(key);
     check.recorder.end(Infinity);

@@ -136,7 +136,7 @@ export class Verifier {
     return verdict;
   }
 
-  /** The graph could not hear of an invalidation since the look, so it is told now. */
+  /** The recorder did not depend on the tag during the look. So if the tag was invalidated since, it is marked here. */
   #addTag(recorder: Recorder<Reference>, name: string, lookedAt: number, generation?: string): void {
     const { generations } = this.survey.realm;
     const read = recorder.addTag(name);
@@ -148,7 +148,7 @@ export class Verifier {
   #readAhead(call: Call): void {
     const { survey } = this;
     if (survey.ahead.has(call.digest) || survey.has(call.digest)) return;
-    void survey.start;
+    survey.close();
     const entry = this.#read(call);
     entry.catch(ignore);
     survey.ahead.set(call.digest, entry);

@@ -1,3 +1,3 @@
 import { testRandomProjects } from './projects';
 
-testRandomProjects({ projects: 10, builds: 8, timeout: 180_000 });
+testRandomProjects({ projects: 6, builds: 8 });

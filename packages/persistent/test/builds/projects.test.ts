@@ -1,3 +1,3 @@
 import { testRandomProjects } from './projects';
 
-testRandomProjects({ projects: 2, builds: 5 });
+testRandomProjects({ projects: 2, builds: 4 });

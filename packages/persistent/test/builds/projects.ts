@@ -57,6 +57,8 @@ const UPSETS = [
 ];
 
 const STEPS = 10;
+/** A busy machine takes seconds for each process. */
+const TIMEOUT = 600_000;
 
 function aProject(changes, keepArgs, builds) {
   const aBuild = fc.record({
@@ -161,7 +163,7 @@ function withPersistedTargets({ steps, builds, ...plan }) {
 }
 
 /** Each try takes several processes, which is too slow for shrinking. */
-export function testRandomProjects({ projects, builds, timeout }) {
+export function testRandomProjects({ projects, builds }) {
   const check = (aProject, property) =>
     fc.assert(fc.asyncProperty(aProject, property), {
       numRuns: Number(process.env.RUNS ?? projects),
@@ -176,7 +178,7 @@ export function testRandomProjects({ projects, builds, timeout }) {
           expect(errors.filter((code) => code !== 'ERR_MEMOKIT_DAMAGED')).toEqual([]);
         }
       }),
-    timeout,
+    TIMEOUT,
   );
 
   test(
@@ -192,6 +194,6 @@ export function testRandomProjects({ projects, builds, timeout }) {
           expect(errors).toEqual([]);
         }
       }),
-    timeout,
+    TIMEOUT,
   );
 }

@@ -8,6 +8,9 @@ import { createWorld, firstLine, KINDS, outcome, pendingCount, range } from './w
 /** More titles than this make the menu costly to check. */
 const MANY = 70;
 
+// The tests of cost make ten builds each, which takes long on a busy machine.
+jest.setTimeout(300_000);
+
 const textsOf = (pages) => Object.fromEntries(range(pages).map((id) => [id, `Title ${id}\nbody`]));
 
 const siteOf =

@@ -6,13 +6,14 @@ import { ignore } from '../faults/errors';
 import { withinTimeout } from '../faults/within';
 import type { Settings } from '../settings';
 import type { Asker, Outcome, Survey } from './survey';
-import type { Verifier } from './verifier';
+import type { Verdict, Verifier } from './verifier';
 
 /** What a read has come to. */
 export interface CheckedEntry extends Outcome {
   /** None if there is no entry that is right. */
   readonly found?: Found | undefined;
   readonly restsOnTags?: boolean;
+  readonly renewed?: Verdict['renewed'];
   /** The tags of the entry, right or not. Most likely, the next result will have them too. */
   readonly likelyTags: string[];
 }

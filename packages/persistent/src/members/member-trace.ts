@@ -10,9 +10,8 @@ import type { Settings } from '../settings';
 import { Computation, type Auditor } from './computation';
 import { EntryCheck } from './entry-check';
 import type { Member } from './member';
-import { controlTag } from './realm';
 import { referenceTo, type StoredResult } from './referable';
-import type { Reference } from './reference';
+import { controlTag, type Reference } from './reference';
 import { Survey } from './survey';
 import { Verifier } from './verifier';
 
@@ -79,11 +78,19 @@ export class MemberTrace implements Trace, Auditor {
     this.#restart();
     const check = new EntryCheck(this.#settings, this.attempts, this.#verifier);
     const asker = { recorder: this.#recorder, askedAt: this.#recorder.startedAt };
-    const { found, likelyTags, lookedAt, restsOnTags } = await (isShared
-      ? check.readShared(readEntry, asker, this.#survey, `entry ${this.located.digest}`)
-      : check.read(readEntry, asker));
+    const { digest } = this.located;
+    const { renewals } = this.member;
+    const readRenewed = async () => renewals.applyTo(digest, await readEntry());
+    const { found, likelyTags, lookedAt, restsOnTags, renewed } = await (isShared
+      ? check.readShared(readRenewed, asker, this.#survey, `entry ${digest}`)
+      : check.read(readRenewed, asker));
     if (likelyTags.length > 0) this.#likelyTags = likelyTags;
     if (!found) return;
+    if (renewed)
+      renewals.remember(digest, found, {
+        ...renewed,
+        expiresAt: Math.min(renewed.expiresAt ?? Infinity, found.freshUntil),
+      });
     const stored = found.source ? undefined : found.stored;
     const result = stored && { stored, restsOnTags: !!restsOnTags };
     this.#source = { rightUntil: lookedAt, vouchedAt: isShared ? Date.now() : found.knownAt, result };

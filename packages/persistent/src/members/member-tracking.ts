@@ -18,8 +18,9 @@ import type { Settings } from '../settings';
 import type { ProjectFiles } from './files';
 import type { Member } from './member';
 import { MemberTrace } from './member-trace';
-import { controlTag, realmOf, type Realm } from './realm';
-import type { Reference } from './reference';
+import { realmOf, type Realm } from './realm';
+import { controlTag, type Reference } from './reference';
+import { Renewals } from './renewals';
 import { Survey } from './survey';
 import { Verifier } from './verifier';
 
@@ -29,6 +30,7 @@ export class MemberTracking implements Tracking, Member {
   readonly reading: Reading;
   readonly realm: Realm;
   readonly origin: Origin;
+  readonly renewals: Renewals;
   readonly functionTag: string;
   readonly mayReadThis: boolean;
 
@@ -41,6 +43,7 @@ export class MemberTracking implements Tracking, Member {
     this.reading = persisted.reading;
     this.realm = realmOf(group!, generations);
     this.realm.add(persisted);
+    this.renewals = new Renewals(this.settings.host.bytes.hash);
     this.origin = originFor(names[2], group!);
     this.functionTag = controlTag(names);
     this.mayReadThis = mayReadThis(persisted.fn);
@@ -56,7 +59,8 @@ export class MemberTracking implements Tracking, Member {
     survey.stopRepeating();
     const recorder = new Recorder<Reference>(this.origin, this.realm.scope, undefined, '');
     try {
-      return !(await new Verifier(this, survey).verify(dependencies, { recorder, askedAt: momentNow() })).change;
+      const verdict = await new Verifier(this, survey).verify(dependencies, { recorder, askedAt: momentNow() });
+      return !verdict.change && Date.now() < verdict.freshUntil + this.settings.freshness.grace;
     } finally {
       recorder.end(Infinity);
       survey.leave();

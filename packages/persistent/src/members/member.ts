@@ -3,6 +3,7 @@ import type { Reading } from '../entry/reading';
 import type { Settings } from '../settings';
 import type { ProjectFiles } from './files';
 import type { Realm } from './realm';
+import type { Renewals } from './renewals';
 
 /** What the runs of one function in a group share. */
 export interface Member {
@@ -11,6 +12,7 @@ export interface Member {
   readonly realm: Realm;
   readonly origin: Origin;
   readonly files: ProjectFiles;
+  readonly renewals: Renewals;
   /** The tag by which its `clear` reaches the readers of its entries. */
   readonly functionTag: string;
   readonly mayReadThis: boolean;

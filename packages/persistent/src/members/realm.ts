@@ -4,15 +4,7 @@ import type { Generations } from '../dependencies/generations';
 import type { PersistedMember } from '../dependencies/trace';
 import type { StoredTag } from '../entry/entry-format';
 import type { Names } from '../entry/location';
-
-const FUNCTION = 'function:';
-
-const functionTag = (names: Names) => FUNCTION + JSON.stringify(names);
-
-/** The tags by which a function's controls reach the readers of one entry or, without a `digest`, of all. */
-export const controlTag = (names: Names, digest?: string): string => (digest ? `entry:${digest}` : functionTag(names));
-
-export const controlTags = (names: Names, digest: string): string[] => [controlTag(names), controlTag(names, digest)];
+import { FUNCTION, functionTag } from './reference';
 
 /** By an application's and a function's name, the tags of the versions that this process has. */
 type Versions = Map<string, Set<string>>;

@@ -1,8 +1,7 @@
 import type { LocatedCall } from '../call/located-call';
 import type { StoredValue } from '../entry/reading';
 import type { Member } from './member';
-import { controlTags } from './realm';
-import { FEW_DEPENDENCIES, hashOfValue, idOf, sizeOf, type Call, type Reference } from './reference';
+import { controlTags, FEW_DEPENDENCIES, hashOfValue, idOf, sizeOf, type Call, type Reference } from './reference';
 
 /** A run's result, which is in the store. */
 export interface StoredResult {

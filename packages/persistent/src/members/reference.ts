@@ -8,6 +8,15 @@ import type { Names } from '../entry/location';
 /** A result that depends on no more than this is cheap to check, and its tags may be copied into its readers' entries. */
 export const FEW_DEPENDENCIES = 64;
 
+export const FUNCTION = 'function:';
+
+export const functionTag = (names: Names) => FUNCTION + JSON.stringify(names);
+
+/** The tags by which a function's controls reach the readers of one entry or, without a `digest`, of all. */
+export const controlTag = (names: Names, digest?: string): string => (digest ? `entry:${digest}` : functionTag(names));
+
+export const controlTags = (names: Names, digest: string): string[] => [controlTag(names), controlTag(names, digest)];
+
 /** A call to a persisted member, and the hash of the value that it gave. */
 export interface Call extends Omit<StoredCall, 'function' | 'tags'> {
   readonly names: Names;
@@ -49,9 +58,11 @@ export const ownTagsIn = ({ tags, references }: Dependencies): StoredTag[] => ta
 export const sizeOf = ({ tags, files, references }: Dependencies): number =>
   tags.length + files.length + (references?.calls.length ?? 0);
 
+type Storable = Pick<Reference, 'call' | 'depth'> & { readonly tags?: ReadonlyMap<string, unknown> | undefined };
+
 /** The tags and references of a new entry. `tags` has those of the calls too, after the first `ownTags`. */
 export function storeReferences(
-  read: readonly Reference[],
+  read: readonly Storable[],
   tags: StoredTag[],
   ownTags: number,
 ): Pick<Dependencies, 'tags' | 'references'> {
@@ -68,5 +79,5 @@ export function storeReferences(
   return { tags, references: { functions: names, calls, ownTags, depth: depthAbove(read) } };
 }
 
-export const depthAbove = (read: readonly Reference[]): number =>
+export const depthAbove = (read: readonly Storable[]): number =>
   read.reduce((deepest, { depth }) => Math.max(deepest, depth + 1), 0);

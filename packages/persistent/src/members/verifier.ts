@@ -1,14 +1,24 @@
 // Whether a stored entry is still right: first its own tags and files, and then the calls that it refers to.
 import { isCycleError, momentNow, type FileRead, type Recorder } from '@memokit/group';
 import { locateCall } from '../call/located-call';
-import { endOf, isVouchedFor, type Dependencies, type StoredArguments } from '../entry/entry-format';
+import { endOf, isVouchedFor, type Dependencies, type StoredArguments, type StoredTag } from '../entry/entry-format';
 import { decodeArguments } from '../entry/kept-arguments';
 import { createNamespace } from '../entry/location';
 import { unlessDamaged } from '../entry/reading';
 import { ignore } from '../faults/errors';
 import type { Member } from './member';
-import { controlTags } from './realm';
-import { callsIn, hashOfValue, idOf, ownTagsIn, sizeOf, type Call, type Reference } from './reference';
+import {
+  callsIn,
+  controlTags,
+  FEW_DEPENDENCIES,
+  hashOfValue,
+  idOf,
+  ownTagsIn,
+  sizeOf,
+  type Call,
+  type Reference,
+} from './reference';
+import { renewTags } from './renewals';
 import type { Asker, Outcome, Survey } from './survey';
 
 /** What has put an entry out of date. */
@@ -24,12 +34,16 @@ export interface Verdict extends Outcome {
   readonly freshUntil: number;
   /** Whether it took nothing but the entry's tags. */
   readonly restsOnTags: boolean;
+  /** If some tags that were copied from its calls are outdated, but the calls give the same: what to check next time. */
+  readonly renewed?: Dependencies | undefined;
 }
 
 /** What a call gives now. */
 interface CallOutcome extends Outcome {
   /** The hash of its value. None if that cannot be told without its reader. */
   readonly value?: string | undefined;
+  /** If the value rests on a few tags alone. */
+  readonly tags?: StoredTag[] | undefined;
   readonly freshUntil: number;
 }
 
@@ -126,14 +140,16 @@ export class Verifier {
     }
     for (const file of files) asker.recorder.addFile(file);
 
+    const newTags = new Map<string, StoredTag[]>();
     for (const call of openCalls) {
       const outcome = await this.outcomeOf(call, asker);
       verdict.cost += outcome.cost;
       verdict.lookedAt = Math.min(verdict.lookedAt, outcome.lookedAt);
       verdict.freshUntil = Math.min(verdict.freshUntil, outcome.freshUntil);
       if (outcome.value !== call.value) return { ...verdict, change: { reason: 'call', detail: call.names[2] } };
+      if (outcome.tags && outdatedTags.size > 0) newTags.set(call.digest, outcome.tags);
     }
-    return verdict;
+    return newTags.size > 0 ? { ...verdict, renewed: renewTags(dependencies, newTags) } : verdict;
   }
 
   /** The recorder did not depend on the tag during the look. So if the tag was invalidated since, it is marked here. */
@@ -183,7 +199,7 @@ export class Verifier {
     if (!entry) return { cost: 0, lookedAt: asker.askedAt, freshUntil: Infinity };
 
     for (const name of controlTags(call.names, call.digest)) this.#addTag(recorder, name, entry.look.lookedAt);
-    const { change, cost, lookedAt, freshUntil } = await this.#conclude(entry.look, asker);
+    const { change, cost, lookedAt, freshUntil, restsOnTags } = await this.#conclude(entry.look, asker);
     const found = change ? await this.#repeat(call, entry, recorder) : undefined;
     if (change && !found) return { cost, lookedAt, freshUntil: Infinity };
 
@@ -195,7 +211,11 @@ export class Verifier {
     recorder.setReferable({ ...current, realm: survey.realm, id: idOf(current.call), tags: undefined });
     const until = found ? recorder.readsSoFar()!.expiresAt() : Math.min(freshUntil, entry.freshUntil);
     recorder.expireAt(until);
-    return { cost, lookedAt: current.rightUntil, value: current.call.value, freshUntil: until };
+    const tagsOfEntry = restsOnTags && cost <= FEW_DEPENDENCIES ? entry.look.dependencies.tags : undefined;
+    const tags = found
+      ? found.tags && Array.from(found.tags).filter((tag): tag is [string, string] => !!tag[1])
+      : tagsOfEntry;
+    return { cost, lookedAt: current.rightUntil, value: current.call.value, tags, freshUntil: until };
   }
 
   /** Makes a call again without its reader, if that can be done. If it fails, the reader will run and meet the failure. */

@@ -41,6 +41,7 @@ export class Admission {
   /** None for a value that is not to be kept. */
   #termsOf(run: Run, value: unknown): Terms | undefined {
     const life = this.#env.freshness.lifeOf(value, run.call.args);
+    if (life === undefined) this.#env.monitor?.onUnkept(run.call.key);
     const terms =
       life === undefined ? undefined : { tags: this.#tagsOf(value, run), freshUntil: this.#deadlineIn(life) };
     run.tracked?.setTerms(terms ?? UNSERVED);

@@ -20,6 +20,7 @@ import type { Environment } from './environment';
 import { Freshness, type Verdict } from './freshness';
 import { LateCall } from './late-call';
 import type { AsyncJoinable, AsyncMember } from './membership';
+import type { AsyncMonitor } from './monitor';
 import { Run, type AsyncEntry, type Purpose } from './run';
 import { Runner } from './runner';
 import { mayEndInSignal, signalTakerFor, type TakeSignal } from './signals';
@@ -56,9 +57,9 @@ export class AsyncEngine implements Guard {
   /** In a group. */
   readonly #member: AsyncMember | undefined;
 
-  constructor(fn: Callable, settings: AsyncSettings) {
+  constructor(fn: Callable, settings: AsyncSettings, monitor?: AsyncMonitor) {
     // An entry is told from the next one under its key by identity, so the cache must keep the objects.
-    const usage = { ...usageOf(settings), readsFieldsOnly: false };
+    const usage = { ...usageOf(settings), readsFieldsOnly: false, monitor };
     const opened = settings.cache ? openWithSlots(settings.cache, usage) : openSlottedMap(usage);
     const group = joinableOf(settings.group) as AsyncJoinable | undefined;
     const clock = clockOf(settings.now);
@@ -66,7 +67,7 @@ export class AsyncEngine implements Guard {
     const member = (this.#member = group?.createAsyncMember(fn, { cache: opened, clock, clear }));
     this.#takeSignal = settings.abortable ? signalTakerFor(fn, settings.maxArgs) : undefined;
     const freshness = new Freshness(settings);
-    this.entries = new Entries(member?.cache ?? opened, settings, clock, freshness.grace, member);
+    this.entries = new Entries(member?.cache ?? opened, settings, clock, freshness.grace, member, monitor);
     clearBetweenTests(this.entries.calls);
     this.#env = {
       settings,
@@ -75,6 +76,7 @@ export class AsyncEngine implements Guard {
       clock,
       stopwatch: clockOf(),
       member,
+      monitor,
       stats: this.stats,
     };
     this.#runner = new Runner(fn, this.#env);
@@ -100,7 +102,7 @@ export class AsyncEngine implements Guard {
         return Promise.reject(error);
       }
     }
-    const hitPath = calls.hitPath(lookUp, this);
+    const hitPath = this.#env.monitor ? undefined : calls.hitPath(lookUp, this);
     if (!hitPath || !this.#env.settings.abortable) return hitPath ?? lookUp;
     return function (...args) {
       return (mayEndInSignal(args[args.length - 1]) ? lookUp : hitPath).apply(this, args);
@@ -175,6 +177,7 @@ export class AsyncEngine implements Guard {
     const verdict = this.#judge(entry, freshUntil, time);
     if (verdict !== 'compute') {
       stats.hits++;
+      this.#env.monitor?.onServe(key, entry, invocation.self, invocation.all);
       if (time >= freshUntil) {
         stats.stale++;
         this.#member?.serveStale(entry, freshUntil, this.#env.freshness.staleUntil(freshUntil, time));
@@ -191,7 +194,7 @@ export class AsyncEngine implements Guard {
     if (run && entries.calls.serves(run.entry, invocation.self)) {
       if (this.#isSure(run)) {
         if (isWorkerd()) return this.#joinOrCallAgain(invocation, run, signal, takesStandIn);
-        stats.hits++;
+        this.#countJoin(run);
         return this.#runner.join(run, signal, takesStandIn);
       }
       if (invocation.retries < MOST_RETRIES && this.#member?.mayBeCurrent(run.entry) !== false)
@@ -217,7 +220,7 @@ export class AsyncEngine implements Guard {
     const count = needsOwnPromise ? undefined : this.#member ? this.#member.countForSharing() : invalidations.latest;
     const shared = run.callers.sharedAt(count);
     if (shared) {
-      this.stats.hits++;
+      this.#countJoin(run);
       return shared;
     }
     const late = new LateCall(invalidations.nextMoment());
@@ -242,7 +245,7 @@ export class AsyncEngine implements Guard {
       if (!isInVain()) throw error;
     } finally {
       late?.read?.end();
-      if (!isInVain()) this.stats.hits++;
+      if (!isInVain()) this.#countJoin(run);
     }
     throwIfAborted(signal);
     const invocation = invocationOf(first, first.self, first.all, first.retries + 1);
@@ -250,6 +253,11 @@ export class AsyncEngine implements Guard {
     if (entry) return this.#answer(invocation, entry, signal);
     this.stats.misses++;
     return this.#runner.join(this.#startFirst(invocation, 'miss'), signal);
+  }
+
+  #countJoin(run: Run): void {
+    this.stats.hits++;
+    this.#env.monitor?.onJoin(run);
   }
 
   /** A kept failure is served while it is fresh, and never stale. */

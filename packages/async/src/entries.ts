@@ -14,6 +14,7 @@ import {
 } from '@memokit/core';
 import { ANY, Invalidations } from './invalidations';
 import type { AsyncMember } from './membership';
+import type { AsyncMonitor } from './monitor';
 import type { AsyncEntry } from './run';
 import { TagIndex } from './tag-index';
 import { NO_VALUE, UNSERVED, type Terms } from './terms';
@@ -27,6 +28,7 @@ export class Entries {
   readonly calls: CallCache;
   readonly invalidations: Invalidations;
   readonly #member: AsyncMember | undefined;
+  readonly #monitor: AsyncMonitor | undefined;
   readonly #slots: Slots;
   readonly #expiry: ExpiryQueue;
   /** The deadlines of kept failures once more. They are never served stale, so they are swept without grace. */
@@ -41,10 +43,12 @@ export class Entries {
     clock: Clock,
     grace: number,
     member: AsyncMember | undefined,
+    monitor?: AsyncMonitor,
   ) {
     this.calls = new CallCache(cache, settings);
     this.calls.watcher = this.#member = member;
     this.invalidations = new Invalidations(member);
+    this.#monitor = monitor;
     this.#slots = cache.slots;
     this.#clock = clock;
     this.#expiry = new ExpiryQueue(grace);
@@ -89,7 +93,9 @@ export class Entries {
 
   remove(key: Args, entry: AsyncEntry, reason: RemovalReason): void {
     const slot = this.#slots.slotOf(key, entry);
-    if (slot !== undefined) this.#slots.remove(slot, reason);
+    if (slot === undefined) return;
+    this.#monitor?.onRemove(key, reason);
+    this.#slots.remove(slot, reason);
   }
 
   /** Removes what is of no more use. An entry that is being refreshed only leaves the queue, until `requeue`. */
@@ -134,8 +140,10 @@ export class Entries {
   #sweep(queue: ExpiryQueue): void {
     if (queue.first === undefined) return;
     queue.sweep(this.#clock.now(), this.#slots.count, (slot) => {
-      if (this.#at(slot)?.entry.runs) queue.vacate(slot);
-      else this.#slots.remove(slot, 'expired');
+      const match = this.#at(slot);
+      if (match?.entry.runs) return queue.vacate(slot);
+      if (match) this.#monitor?.onRemove(match.key, 'expired');
+      this.#slots.remove(slot, 'expired');
     });
   }
 

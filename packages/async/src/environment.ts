@@ -2,6 +2,7 @@ import type { Clock } from '@memokit/core';
 import type { Entries } from './entries';
 import type { Freshness } from './freshness';
 import type { AsyncMember } from './membership';
+import type { AsyncMonitor } from './monitor';
 import type { AsyncSettings, Stats } from './types';
 
 /** What the classes of one async function share. */
@@ -16,4 +17,6 @@ export interface Environment {
   readonly stats: Stats;
   /** In a group. */
   readonly member: AsyncMember | undefined;
+  /** Under `inspect`. */
+  readonly monitor: AsyncMonitor | undefined;
 }

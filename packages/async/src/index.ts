@@ -8,6 +8,8 @@ export type { Terms } from './terms';
 export type { AsyncJoinable, AsyncMember, MemberParts, TrackedRun } from './membership';
 export { asyncAdvice, asyncRules, aTimeout, memoizeAsync } from './memoize-async';
 export { LateCall } from './late-call';
+export type { AsyncMonitor } from './monitor';
+export type { AsyncEntry, Run } from './run';
 export { nameOf } from './name-of';
 export { patienceBeside, RunLifetime } from './run-lifetime';
 export { TagHistory } from './tag-history';
@@ -18,8 +20,11 @@ export type {
   AsyncOptions,
   AsyncSettings,
   ForeignOptions,
+  GivenOptions,
+  MoreCalls,
   Promised,
   Stats,
+  UncountedAsyncMemoized,
   Value,
 } from './types';
 export type { LateRead } from './late-call';

@@ -41,6 +41,7 @@ export class Runner {
 
   /** Takes a run's outcome from a value or promise that was given to `set`. */
   adopt(run: Run, given: unknown): void {
+    this.#env.monitor?.onSet(run.call.key);
     if (!hasMethods(given, 'then')) return this.#end(run, { kind: 'value', value: given });
     this.#watch(run);
     this.#follow(run, given);
@@ -75,8 +76,9 @@ export class Runner {
   }
 
   /** The function, which in a group is followed as a part of the run. */
-  #fnFor({ tracked }: Run): Callable {
-    const fn = this.#fn;
+  #fnFor(run: Run): Callable {
+    const { tracked } = run;
+    const fn = this.#env.monitor?.fnFor(run) ?? this.#fn;
     if (!tracked) return fn;
     return function (...args) {
       return tracked.follow(() => fn.apply(this, args));
@@ -114,6 +116,7 @@ export class Runner {
     else if (outcome.kind === 'deserted' || outcome.kind === 'dropped') this.#abandon(run, outcome.error);
     else this.#fail(run, outcome.error, outcome.kind === 'failure');
     run.leave();
+    this.#env.monitor?.onEnd(run, outcome);
     if (outcome.kind !== 'value' && outcome.kind !== 'failure') run.abort(outcome.error);
   }
 

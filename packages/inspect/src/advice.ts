@@ -1,5 +1,6 @@
 import { growCache, shrinkCache } from './cache-advice';
 import { copyMutated, copySingleUse } from './copy-advice';
+import { mendFailures } from './failure-advice';
 import { byStructure, dropSurplus, raiseMaxArgs } from './key-advice';
 import { isSingleUse } from './result-kinds';
 import { NOTABLE, type Facts, type Adviser, type Situation } from './adviser';
@@ -13,10 +14,10 @@ const positions = (counts: Record<string, number>) => Object.keys(counts).sort()
 
 /** Wrong answers come first, then misses that can be mended, then cost. */
 const advisers: Adviser[] = [
-  ({ verification: { impure } }) =>
+  ({ verification: { impure }, async }) =>
     impure > 0 && {
       kind: 'remove',
-      text: 'Do not memoize this: the function is impure, and gave other results for the same arguments. If it reads a source that changes, and older results will do, use a ttlCache.',
+      text: `Do not memoize this: the function is impure, and gave other results for the same arguments. If it reads a source that changes, and older results will do, ${async ? 'set maxAge' : 'use a ttlCache'}.`,
     },
   raiseMaxArgs,
   ({ verification, mutations }, situation) =>
@@ -43,10 +44,11 @@ const advisers: Adviser[] = [
       ...(!mayReadThis(fn) && { options: '{ context: null }' }),
     },
   growCache,
-  ({ misses, calls, hits }) =>
+  mendFailures,
+  ({ misses, calls, hits, async }) =>
     misses.expired >= Math.max(NOTABLE * calls, hits) && {
       kind: 'maxAge',
-      text: 'Most entries expire before they are used again. Raise maxAge, if the values may be older.',
+      text: `Most entries expire before they are used again. Raise maxAge${async ? ' or staleWhileRevalidate' : ''}, if the values may be older.`,
     },
   ({ hits }) => hits === 0 && { kind: 'remove', text: 'Do not memoize this: no call was a hit.' },
   ({ savedMs, spentMs }, { tally }) =>
@@ -57,10 +59,10 @@ const advisers: Adviser[] = [
       text: `Do not memoize this, unless you need the very same result object. Look-ups took ${duration(spentMs)} and saved ${duration(savedMs)}.`,
     },
   shrinkCache,
-  ({ verification: { stale, checked } }, { cache }) =>
+  ({ verification: { stale, checked } }, { cache, settings }) =>
     stale > 0 && {
       kind: 'keep',
-      text: `Memoizing pays here. In ${percent(stale / checked)} of verified hits the source had changed since, as this cache allows.${cache.maxAge === undefined ? '' : ' If that is too many, lower maxAge.'}`,
+      text: `Memoizing pays here. In ${percent(stale / checked)} of verified hits the source had changed since, as this cache allows.${(settings.maxAge ?? cache.maxAge) === undefined ? '' : ' If that is too many, lower maxAge.'}`,
     },
 ];
 

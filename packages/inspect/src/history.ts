@@ -3,13 +3,15 @@ import { ReuseStack, type Stacked } from './reuse-stack';
 
 export const DEFAULT_MAX_TRACKED = 100_000;
 
+export type Absence = 'expired' | 'invalidated' | 'failed' | 'declined';
+
 /** What is known of one key. It holds numbers alone. */
 export class Trace implements Stacked {
   slot = -1;
   /** The `this` that computed its value, or `undefined` for one that is valid for any. */
   owner: number | undefined = undefined;
   /** Why it is known to have no entry. */
-  gone: 'expired' | 'invalidated' | 'failed' | undefined = undefined;
+  gone: Absence | undefined = undefined;
   /** The count of `clear` calls when its value was stored. */
   era = 0;
   /** What its value took, if a run made it. */

@@ -1,5 +1,16 @@
 import type { Findings } from './types';
-import { count, differenceRows, labelOf, limitOf, missRows, percent, summaryOf, timeOf, type Row } from './words';
+import {
+  asyncRows,
+  count,
+  differenceRows,
+  labelOf,
+  limitOf,
+  missRows,
+  percent,
+  summaryOf,
+  timeOf,
+  type Row,
+} from './words';
 
 class Markup {
   constructor(readonly text: string) {}
@@ -59,6 +70,9 @@ export function htmlOf(findings: Findings): string {
   const differences = differenceRows(findings);
   const verified = markup`<h2>Differences in ${count(verification.checked)} verified hits</h2>
     ${differences.length > 0 ? bars(differences, verification.checked) : markup`<p>None.`}`;
+  const events = findings.async ? asyncRows(findings.async) : [];
+  const longest = Math.max(calls, ...events.map(([, n]) => n));
+  const runs = events.length > 0 ? markup`<h2>Runs, and the calls that shared them</h2>${bars(events, longest)}` : '';
   const shown = examples.map(({ cause, args }) => markup`<li>${labelOf(cause)}: <code>(${args})</code>`);
   return markup`<!doctype html>
 <html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">
@@ -66,7 +80,7 @@ export function htmlOf(findings: Findings): string {
 <title>${name}: memokit report</title><style>${STYLE}</style>
 <h1>${name}</h1><p>${summaryOf(findings)}; ${timeOf(findings)}.</p>
 <aside><p>${advice.text}</p>${advice.options ? markup`<pre>${advice.options}</pre>` : ''}</aside>
-<h2>Hits, and misses by cause</h2>${bars([['hits', hits], ...missRows(findings)], calls || 1)}
+<h2>Hits, and misses by cause</h2>${bars([['hits', hits], ...missRows(findings)], calls || 1)}${runs}
 <h2>The hit rate of an LRU, by its size</h2>${chart(findings)}<p>${limitOf(findings)}</p>
 ${verification.checked > 0 ? verified : ''}${shown.length > 0 ? markup`<h2>Examples</h2><ul>${shown}</ul>` : ''}
 </html>

@@ -1,6 +1,7 @@
 import { isObject, type Args, type CallSettings, type OpenCache } from '@memokit/core';
 import { combine, type Fingerprints } from './fingerprint';
-import { Trace, type History } from './history';
+import { Trace, type Absence, type History } from './history';
+import type { Cost } from './savings';
 import { countDifferences, type Tally } from './tally';
 import type { Misses } from './types';
 
@@ -66,7 +67,7 @@ export function createObserver(
       const isExpired = hadExpired || own.gone === 'expired';
       if (own.gone === 'expired' || hasThrown) own.gone = hasThrown ? 'failed' : undefined;
       cause ??= isExpired ? 'expired' : 'evicted';
-      tally.misses[cause]++;
+      tally.misses[cause] = (tally.misses[cause] ?? 0) + 1;
       tally.show(cause, args);
       // A call that throws takes no place in an LRU.
       if (hasThrown) return;
@@ -90,9 +91,10 @@ export function createObserver(
     idOf,
     likenessOf,
 
-    hit(key: Args): Trace {
+    /** `cost` is that of the run which answers, where that need not be the key's latest. */
+    hit(key: Args, cost?: Cost): Trace {
       const trace = traceFor(key);
-      tally.savings.countHit(trace.cost);
+      tally.savings.countHit(cost ?? trace.cost);
       if (trace.slot >= 0) history.countReuse(trace);
       history.use(trace);
       return trace;
@@ -107,6 +109,20 @@ export function createObserver(
     remove(key: Args, why: 'expired' | 'invalidated'): void {
       const trace = history.byId.get(idOf(key));
       if (trace) trace.gone = why;
+    },
+
+    /** A run begins that no call has missed for. Its key has an entry from now on, or still has one. */
+    refresh(self: unknown, key: Args): Trace {
+      const trace = traceFor(key);
+      reset(trace, ownerOf(self));
+      history.use(trace);
+      return trace;
+    },
+
+    /** As `remove`, but a reason that is known already stays. */
+    lose(key: Args, why: Absence): void {
+      const trace = history.byId.get(idOf(key));
+      if (trace) trace.gone ??= why;
     },
 
     clear: () => void history.era++,

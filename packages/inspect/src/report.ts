@@ -4,7 +4,7 @@ import type { History } from './history';
 import { htmlOf } from './html';
 import type { Tally } from './tally';
 import { textOf } from './text';
-import type { Findings, InspectSettings, Report } from './types';
+import type { AsyncCounts, Findings, InspectSettings, Report } from './types';
 
 /** Round sizes, from 1 to the first that is at least `limit`. */
 function sizesUpTo(limit: number): number[] {
@@ -33,6 +33,7 @@ export function reportOf(
   tally: Tally,
   history: History,
   cache: OpenCache,
+  async?: AsyncCounts,
 ): Report {
   const { hits, savedMs } = tally.savings;
   const calls = Object.values(tally.misses).reduce((sum: number, n: number) => sum + n, hits);
@@ -51,6 +52,7 @@ export function reportOf(
     hits,
     hitRate: hits / (calls || 1),
     misses: { ...tally.misses },
+    ...(async && { async }),
     newObjects: { ...tally.newObjects },
     mutations: { ...tally.mutations },
     verification: { ...tally.verification },

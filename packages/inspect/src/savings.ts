@@ -31,11 +31,15 @@ export class Savings {
     } else this.#surelySavedMs += cost.ms;
   }
 
-  /** Adds the time until a promise settles to its run's cost, also for the hits that come before then. */
-  time(promise: Promise<unknown>, cost: Cost): void {
+  /**
+   * Adds the time until a promise settles to its run's cost, also for the hits that come before then.
+   * The function that this gives stops the time earlier.
+   */
+  time(promise: Promise<unknown>, cost: Cost): () => void {
     const pending = (cost.pending = { since: performance.now(), hits: 0 });
     let hasWaited = false;
     const settle = () => {
+      if (!cost.pending) return;
       const ms = hasWaited ? performance.now() - pending.since : 0;
       this.#waiting.hits -= pending.hits;
       this.#waiting.sumOfStarts -= pending.hits * pending.since;
@@ -47,6 +51,7 @@ export class Savings {
     promise.then(settle, settle);
     // A promise that is settled already is heard of first, and the time until then was its callers' own.
     void Promise.resolve().then(() => (hasWaited = true));
+    return settle;
   }
 
   get savedMs(): number {

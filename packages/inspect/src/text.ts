@@ -1,5 +1,16 @@
 import type { Findings } from './types';
-import { count, differenceRows, labelOf, limitOf, missRows, percent, summaryOf, timeOf, type Row } from './words';
+import {
+  asyncRows,
+  count,
+  differenceRows,
+  labelOf,
+  limitOf,
+  missRows,
+  percent,
+  summaryOf,
+  timeOf,
+  type Row,
+} from './words';
 
 const POINTS = 5;
 
@@ -11,6 +22,7 @@ export function textOf(findings: Findings): string {
   const points = curve.filter((_, i) => (curve.length - 1 - i) % step === 0);
   const lines = [
     `Misses: ${list(missRows(findings))}`,
+    findings.async && `Async: ${list(asyncRows(findings.async))}`,
     `Time: ${timeOf(findings)}`,
     `An LRU would hit: ${points.map(({ max, hitRate }) => `${percent(hitRate)} at ${count(max)}`).join(', ')}`,
     limitOf(findings),

@@ -1,7 +1,8 @@
-import type { AnyFunction, CallSettings, MemoizeOptions, Recipe } from '@memokit/core';
+import type { AsyncSettings } from '@memokit/async';
+import type { AnyFunction, CallSettings, MemoizeOptions } from '@memokit/core';
 
-/** The options of `memoize`, and those of the inspection. */
-export interface InspectOptions<F extends AnyFunction> extends MemoizeOptions<F> {
+/** The options that `inspect` adds to those of `memoize` or `memoizeAsync`. */
+export interface InspectionOptions {
   /** The share of hits, from 0 to 1, to compute again and compare. Default: `0`. */
   verify?: number;
   /** How many of the most recently used keys to track, as hashes. Default: `100_000`. */
@@ -10,13 +11,14 @@ export interface InspectOptions<F extends AnyFunction> extends MemoizeOptions<F>
   showArguments?: boolean;
 }
 
-/** `InspectOptions`, whatever the function. */
-export interface InspectSettings extends CallSettings {
-  cache?: Recipe;
-  verify?: number;
-  maxTracked?: number;
-  showArguments?: boolean;
-}
+/** The options of `memoize`, and those of the inspection. */
+export interface InspectOptions<F extends AnyFunction> extends MemoizeOptions<F>, InspectionOptions {}
+
+/** Options that have none of those which only `memoizeAsync` takes. */
+export type WithoutAsyncOptions = { [Name in Exclude<keyof AsyncSettings, keyof CallSettings | 'cache'>]?: never };
+
+/** The options of `inspect`, whatever the function and the engine. */
+export interface InspectSettings extends AsyncSettings, InspectionOptions {}
 
 /** Misses by cause. */
 export interface Misses {
@@ -29,13 +31,31 @@ export interface Misses {
   anotherThis: number;
   /** The last run for these arguments threw or rejected. */
   failed: number;
+  /** `shouldCache` said no to the last value. Only with the options of `memoizeAsync`. */
+  declined?: number;
+}
+
+/** What happens only to a function with the options of `memoizeAsync`. */
+export interface AsyncCounts {
+  /** Hits that waited for a run in progress. */
+  joined: number;
+  /** Calls that got a value past its `maxAge`. */
+  stale: number;
+  /** Runs of the function, refreshes included. */
+  runs: number;
+  /** Runs that `staleWhileRevalidate` started. */
+  backgroundRefreshes: number;
+  /** Runs that failed or timed out. */
+  failures: number;
+  /** The failures that were timeouts. */
+  timeouts: number;
 }
 
 /** What `verify` found: how many hits were computed again, and how many differed, by cause. */
 export interface Verification {
   checked: number;
   impure: number;
-  /** As `impure`, on a cache that is meant to serve results for a while: a `ttlCache` or a `requestCache`. */
+  /** As `impure`, where older results are allowed: by `maxAge`, `tags`, a `ttlCache` or a `requestCache`. */
   stale: number;
   mutatedArgument: number;
   /** A caller changed the cached value. */
@@ -45,7 +65,19 @@ export interface Verification {
 }
 
 export interface Advice {
-  kind: 'keep' | 'wait' | 'remove' | 'key' | 'max' | 'cache' | 'maxAge' | 'this' | 'copy' | 'maxArgs';
+  kind:
+    | 'keep'
+    | 'wait'
+    | 'remove'
+    | 'key'
+    | 'max'
+    | 'cache'
+    | 'maxAge'
+    | 'this'
+    | 'copy'
+    | 'maxArgs'
+    | 'errorMaxAge'
+    | 'timeout';
   text: string;
   /** The source text of options to add, if that is the remedy. A callback that the cache has stands there by its option's name. */
   options?: string;
@@ -58,6 +90,8 @@ export interface Findings {
   hits: number;
   hitRate: number;
   misses: Misses;
+  /** Only with the options of `memoizeAsync`. */
+  async?: AsyncCounts;
   /** By position, such as `args[1]`: how often it was a new object, and how often mutated. */
   newObjects: Record<string, number>;
   mutations: Record<string, number>;

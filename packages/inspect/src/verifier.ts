@@ -28,8 +28,8 @@ export function createVerifier(
   { structureOf, identitiesOf }: Fingerprints,
 ) {
   const { verify: rate = 0, maxArgs = Infinity, sameResult } = settings;
-  const { maxAge = Infinity, isScoped } = cache.traits;
-  const changedSource: Cause = maxAge !== Infinity || isScoped ? 'stale' : 'impure';
+  const expires = [settings.maxAge, cache.traits.maxAge].some((maxAge = Infinity) => maxAge !== Infinity);
+  const changedSource: Cause = expires || settings.tags || cache.traits.isScoped ? 'stale' : 'impure';
   const relevantArgs = Math.max(maxArgs, arityOf(fn));
   const calls = new CallCache(cache, settings);
   let credit = 0;
@@ -92,7 +92,8 @@ export function createVerifier(
     return changedSource;
   }
 
-  function check(recompute: () => unknown, args: Args, key: Args, then: Snapshot | undefined): void {
+  /** Where the function `mayFail`, as a request to a server may, a failure says nothing about the cached value. */
+  function check(recompute: () => unknown, args: Args, key: Args, then: Snapshot | undefined, mayFail = false): void {
     const entry = settledEntry(key);
     if (!entry) return;
     const stored = resolvedValueOf(entry);
@@ -115,7 +116,7 @@ export function createVerifier(
       else record(then && cached !== then.stored ? 'mutatedResult' : undefined);
     }
 
-    const fail = () => record(causeOf(then, now));
+    const fail = () => (mayFail ? undefined : record(causeOf(then, now)));
     let fresh;
     try {
       fresh = recompute();

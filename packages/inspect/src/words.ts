@@ -1,5 +1,5 @@
 // How a report puts its figures, in text and in HTML alike.
-import type { Findings, Misses, Verification } from './types';
+import type { AsyncCounts, Findings, Misses, Verification } from './types';
 
 export const count = (n: number) => n.toLocaleString('en-US');
 export const percent = (share: number) => `${(100 * share).toFixed(1)}%`;
@@ -14,6 +14,7 @@ const CAUSES: Record<Exclude<keyof Misses | keyof Verification, 'checked'>, stri
   invalidated: 'invalidated',
   anotherThis: 'another this',
   failed: 'last run failed',
+  declined: 'declined by shouldCache',
   impure: 'impure function',
   stale: 'source changed since',
   mutatedArgument: 'mutated argument',
@@ -39,6 +40,20 @@ export const missRows = ({ misses, newObjects }: Findings) => rowsOf(misses, { n
 
 export const differenceRows = ({ verification, mutations }: Findings) =>
   rowsOf(verification, { mutatedArgument: mutations });
+
+const ASYNC_EVENTS: Record<keyof AsyncCounts, string> = {
+  joined: 'joined calls',
+  stale: 'stale answers',
+  runs: 'runs',
+  backgroundRefreshes: 'background refreshes',
+  failures: 'failures',
+  timeouts: 'timeouts among them',
+};
+
+export const asyncRows = (counts: AsyncCounts): Row[] =>
+  Object.entries(ASYNC_EVENTS)
+    .map(([name, label]): Row => [label, counts[name as keyof AsyncCounts]])
+    .filter(([, n]) => n > 0);
 
 export const summaryOf = ({ hits, calls, hitRate }: Findings) =>
   `${count(hits)} hits in ${count(calls)} calls (${percent(hitRate)})`;

@@ -1,1 +1,1 @@
-export { inspect, type InspectOptions, type Report } from '@memokit/inspect';
+export { inspect, onRun, type InspectOptions, type Report, type RunEvent, type RunReason } from '@memokit/inspect';

@@ -5,6 +5,7 @@ import {
   check,
   dropAsyncContext,
   hasFailed,
+  INVALIDATED,
   isPending,
   scans,
   settle,
@@ -33,14 +34,14 @@ export class Admission {
     // In a group, those who have read the value need its terms, whatever becomes of it here.
     const terms = mayStore || run.tracked ? this.#termsOf(run, value) : undefined;
     if (!terms) this.#judgeUnkept(run, value);
-    if (terms && this.#judge(run, terms.tags, value)) this.discard(run, 'deleted');
+    if (terms && this.#judge(run, terms.tags, value)) this.#refuse(run, INVALIDATED);
     else this.#admit(run, value, terms);
     return value;
   }
 
   /** None for a value that is not to be kept. */
   #termsOf(run: Run, value: unknown): Terms | undefined {
-    const life = this.#env.freshness.lifeOf(value, run.call.args);
+    const life = this.#env.freshness.lifeOf(value, run.call.args, run.report);
     if (life === undefined) this.#env.monitor?.onUnkept(run.call.key);
     const terms =
       life === undefined ? undefined : { tags: this.#tagsOf(value, run), freshUntil: this.#deadlineIn(life) };
@@ -82,11 +83,21 @@ export class Admission {
   #admit(run: Run, value: unknown, terms: Terms | undefined): void {
     const { key } = run.call;
     // The user's callbacks may have used the controls, so this is asked again.
-    if (!this.#mayStore(run)) return this.discard(run, 'deleted');
+    if (!this.#mayStore(run)) {
+      return this.#refuse(
+        run,
+        run.isCurrent ? 'it was invalidated or evicted while it ran' : 'a newer run has replaced it',
+      );
+    }
     if (!run.isStored) this.#env.member?.outdate(run.ofKey.stored);
     if (terms) return this.#keep(run, terms, value);
     // An older value must not outlast a newer one.
     if (!run.isStored) this.#env.entries.remove(key, run.ofKey.stored, 'replaced');
+    this.discard(run, 'deleted');
+  }
+
+  #refuse(run: Run, why: string): void {
+    run.report?.refuse(why);
     this.discard(run, 'deleted');
   }
 

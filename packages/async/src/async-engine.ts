@@ -1,5 +1,6 @@
 import { openSlottedMap, openWithSlots } from '@memokit/caches';
 import {
+  areRunsHeard,
   clearBetweenTests,
   clockOf,
   hasFailed,
@@ -10,6 +11,7 @@ import {
   type Args,
   type Call,
   type Callable,
+  type Cause,
   type Earlier,
   type Guard,
 } from '@memokit/core';
@@ -143,6 +145,7 @@ export class AsyncEngine implements Guard {
 
   set(call: Call, value: unknown): void {
     this.entries.sweep();
+    this.entries.takeCause(call.key);
     this.entries.calls.invalidate(call);
     const run = new Run(this.#env, call, { purpose: 'set' });
     try {
@@ -159,9 +162,16 @@ export class AsyncEngine implements Guard {
     const entry = calls.find(self, call) as AsyncEntry | undefined;
     if (entry && this.#runner.endTimedOut(entry)) return this.#find(self, call);
     if (!entry || isPending(entry) || this.#member?.isCurrent(entry, true) !== false) return entry;
+    const cause = this.#causeOf(entry);
     // Its readers find out for themselves. Were they told, a run over a stale value could no longer be joined.
     if (this.#runner.admission.retire(calls.keyOfFound(entry, call.key), entry, 'deleted'))
       return this.#find(self, call);
+    this.entries.noteCause(call.key, cause);
+  }
+
+  /** For `onRun`: what has put a member's entry out of date. */
+  #causeOf(entry: AsyncEntry): Cause | undefined {
+    return areRunsHeard() ? this.#member?.causeOf?.(entry) : undefined;
   }
 
   /** Whether nothing that has happened so far can have put a pending run out of date. */
@@ -201,9 +211,11 @@ export class AsyncEngine implements Guard {
         return this.#joinLate(invocation, run, signal, takesStandIn);
     }
     stats.misses++;
+    if (run) entries.noteCause(key, this.#causeOf(run.entry));
     if (entry.runs || takesStandIn)
       return this.#runner.join(this.#startRefresh(invocation, entry, 'miss'), signal, takesStandIn);
     const expired = entries.calls.reuse?.replacedAt(key);
+    entries.noteCause(invocation.key, { reason: 'expired' });
     entries.remove(key, entry, 'expired');
     return this.#runner.join(this.#startFirst(invocation, 'miss', expired), signal);
   }

@@ -1,20 +1,23 @@
 import { ExpiryQueue, type SlottedCache } from '@memokit/caches';
 import {
+  areRunsHeard,
   atOnce,
   CallCache,
   callEach,
   hasFailed,
-  isObject,
   resolvedValueOf,
   type Args,
   type Call,
+  type Cause,
   type Clock,
   type RemovalReason,
   type Slots,
 } from '@memokit/core';
+import { holdWeakly } from './hold-weakly';
 import { ANY, Invalidations } from './invalidations';
 import type { AsyncMember } from './membership';
 import type { AsyncMonitor } from './monitor';
+import { Removals } from './removals';
 import type { AsyncEntry } from './run';
 import { TagIndex } from './tag-index';
 import { NO_VALUE, UNSERVED, type Terms } from './terms';
@@ -36,6 +39,8 @@ export class Entries {
   readonly #tags: TagIndex | undefined;
   readonly #clock: Clock;
   readonly #settings: AsyncSettings;
+  /** Only while `onRun` has a listener. */
+  #removals: Removals | undefined;
 
   constructor(
     cache: SlottedCache,
@@ -98,6 +103,21 @@ export class Entries {
     this.#slots.remove(slot, reason);
   }
 
+  /** Remembers why a key's entry is of no more use, for the report of its next run. */
+  noteCause(key: Args, cause: Cause | undefined): void {
+    if (cause && areRunsHeard()) (this.#removals ??= new Removals()).add(key, cause);
+  }
+
+  /** Why a key has no entry, if that is known. It is told once. */
+  takeCause(key: Args): Cause | undefined {
+    if (!areRunsHeard()) return (this.#removals = undefined);
+    // A cache may have deadlines of its own, as `ttlCache` does.
+    const { cache } = this.calls;
+    return (
+      this.#removals?.take(key) ?? (cache.peekExpired?.(key) && !cache.peek(key) ? { reason: 'expired' } : undefined)
+    );
+  }
+
   /** Removes what is of no more use. An entry that is being refreshed only leaves the queue, until `requeue`. */
   sweep(): void {
     this.#sweep(this.#expiry);
@@ -114,7 +134,10 @@ export class Entries {
     this.invalidations.record(tag);
     // Had it succeeded, a failed call might have had the tag.
     if (this.#settings.errorMaxAge) this.#removeWhere(this.#tags.slotsOf(FAILURE));
-    return this.#removeWhere(this.#tags.slotsOf(tag));
+    return this.#removeWhere(this.#tags.slotsOf(tag), (key) => {
+      this.noteCause(key, { reason: 'tag', detail: tag });
+      return true;
+    });
   }
 
   deleteWhere(given: (args: Args, value: unknown) => boolean): number {
@@ -143,6 +166,7 @@ export class Entries {
       const match = this.#at(slot);
       if (match?.entry.runs) return queue.vacate(slot);
       if (match) this.#monitor?.onRemove(match.key, 'expired');
+      if (match) this.noteCause(match.key, { reason: 'expired' });
       this.#slots.remove(slot, 'expired');
     });
   }
@@ -185,12 +209,4 @@ export class Entries {
     if (this.calls.cache.traits.isWeak) entry.weakArgs = holdWeakly(args);
     else entry.keepsArgs = true;
   }
-}
-
-function holdWeakly(args: Args): () => Args | undefined {
-  const parts = args.map((arg) => (isObject(arg) ? new WeakRef(arg) : arg));
-  return () => {
-    const live = parts.map((part) => (part instanceof WeakRef ? (part.deref() as unknown) : part));
-    return live.every((arg, i) => arg !== undefined || parts[i] === undefined) ? live : undefined;
-  };
 }

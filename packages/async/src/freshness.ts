@@ -10,6 +10,7 @@ import {
   type Args,
   type Lifetime,
   type Rules,
+  type RunReport,
 } from '@memokit/core';
 
 /** How long a result may be served, in HTTP's words. */
@@ -83,11 +84,12 @@ export class Freshness {
   }
 
   /** How long a new value is fresh, or `undefined` if it is not to be kept. */
-  lifeOf(value: unknown, args: Args): number | undefined {
+  lifeOf(value: unknown, args: Args, report?: RunReport): number | undefined {
     const shouldCache = this.#shouldCache;
-    if (shouldCache && !atOnce('shouldCache', shouldCache(value, [...args]))) return;
+    if (shouldCache && !atOnce('shouldCache', shouldCache(value, [...args])))
+      return void report?.refuse('shouldCache refused it');
     const life = lifetimeOf(this.#maxAge, value, args);
-    return life + this.grace > 0 ? life : undefined;
+    return life + this.grace > 0 ? life : void report?.refuse('its maxAge is 0');
   }
 
   judge(freshUntil: number, time: number, backoff?: Backoff): Verdict {

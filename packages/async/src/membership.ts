@@ -1,6 +1,6 @@
 // What `memoizeAsync` asks of a group. The group layer implements it, so a function outside a group pays nothing.
 import type { SlottedCache } from '@memokit/caches';
-import type { Args, Callable, Clock, Guard, HeldEntry, Joinable, Match, Watcher } from '@memokit/core';
+import type { Args, Callable, Cause, Clock, Guard, HeldEntry, Joinable, Match, Watcher } from '@memokit/core';
 import type { LateCall, LateRead } from './late-call';
 import type { Terms } from './terms';
 
@@ -33,6 +33,8 @@ export interface AsyncMember extends TrackedEntries, Watcher, Guard {
 export interface TrackedEntries {
   /** Whether nothing that the entry has read so far has changed. If it `mayCompute`, other members may run to tell. */
   isCurrent(entry: HeldEntry, mayCompute: boolean): boolean;
+  /** For an entry that is not current: what has changed. A group from an older version of memokit cannot tell. */
+  causeOf?(entry: HeldEntry): Cause | undefined;
   /** For a pending entry that is not current: whether only an invalidation that may not cover it is in the way. */
   mayBeCurrent(entry: HeldEntry): boolean;
   /** As `read`, for a late call, which the group turns away once it learns that an invalidation covers the entry. */
@@ -61,5 +63,7 @@ export interface TrackedRun {
   replaceEvicted(key: Args | undefined): void;
   /** The run has failed and `old` stands in, so its callers depend on that entry too. */
   fallBackOn(old: HeldEntry): void;
+  /** Whether its result is out of date already. A group from an older version of memokit cannot tell. */
+  wasOvertaken?(): boolean;
   end(hasFailed: boolean): void;
 }

@@ -7,6 +7,7 @@ import {
   type Clock,
   type Earlier,
   type HeldEntry,
+  type RunReport,
 } from '@memokit/core';
 import { Callers } from './callers';
 import type { Backoff } from './freshness';
@@ -67,6 +68,8 @@ export class Run extends RunLifetime {
   readonly since: number;
   /** By the stopwatch. */
   readonly startedAt: number;
+  /** While `onRun` has a listener, from when the function is called. */
+  report: RunReport | undefined;
   readonly #env: Surroundings;
   #controller: AbortController | undefined;
 

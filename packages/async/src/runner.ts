@@ -1,4 +1,14 @@
-import { copyUnused, hasMethods, type Args, type Callable } from '@memokit/core';
+import {
+  areRunsHeard,
+  copyUnused,
+  hasMethods,
+  INVALIDATED,
+  isPending,
+  RunReport,
+  type Args,
+  type Callable,
+  type Cause,
+} from '@memokit/core';
 import { Admission } from './admission';
 import type { Environment } from './environment';
 import type { LateCall } from './late-call';
@@ -10,6 +20,12 @@ import { timeoutError } from './timeout';
 type Outcome =
   | { readonly kind: 'value'; readonly value: unknown }
   | { readonly kind: 'failure' | 'timeout' | 'deserted' | 'dropped'; readonly error: unknown };
+
+/** `noted` is why the key's last entry was of no more use. A value that is still there has only grown old. */
+function causeOf({ purpose, ofKey }: Run, noted: Cause | undefined): Cause | undefined {
+  if (purpose === 'refresh') return { reason: 'refresh' };
+  return isPending(ofKey.stored) ? noted : { reason: 'expired' };
+}
 
 /** Starts runs, and sees each to one end. */
 export class Runner {
@@ -27,6 +43,7 @@ export class Runner {
   /** Calls the function, and tells whether it returned rather than threw. Either way, the run ends later. */
   start(run: Run, self: unknown, args: Args): boolean {
     this.#env.stats.runs++;
+    this.#beginReport(run, args);
     if (this.#env.settings.abortable) args = [...args, run.createSignal()];
     this.#watch(run);
     try {
@@ -75,6 +92,18 @@ export class Runner {
     return run?.isOverdue ? undefined : run;
   }
 
+  #beginReport(run: Run, args: Args): void {
+    const noted = this.#env.entries.takeCause(run.call.key);
+    if (areRunsHeard()) run.report = new RunReport(nameOf(this.#fn), args, causeOf(run, noted));
+  }
+
+  /** Why the cache has nothing of use from a run that has ended, if it has not. */
+  #whyNotKept(run: Run): string | undefined {
+    if (run.tracked?.wasOvertaken?.()) return INVALIDATED;
+    const isKept = this.reportingErrors(run, () => this.#env.entries.holds(run.call.key, run.entry));
+    return isKept ? undefined : 'the cache did not keep it';
+  }
+
   /** The function, which in a group is followed as a part of the run. */
   #fnFor(run: Run): Callable {
     const { tracked } = run;
@@ -115,9 +144,11 @@ export class Runner {
     if (outcome.kind === 'value') this.#succeed(run, outcome.value);
     else if (outcome.kind === 'deserted' || outcome.kind === 'dropped') this.#abandon(run, outcome.error);
     else this.#fail(run, outcome.error, outcome.kind === 'failure');
+    const notKept = run.report && this.#whyNotKept(run);
     run.leave();
     this.#env.monitor?.onEnd(run, outcome);
     if (outcome.kind !== 'value' && outcome.kind !== 'failure') run.abort(outcome.error);
+    run.report?.end(notKept);
   }
 
   /** A dropped run is ended only by the next call, which may come hours later. */
@@ -144,6 +175,7 @@ export class Runner {
   }
 
   #fail(run: Run, error: unknown, isRejection: boolean): void {
+    run.report?.fail(error);
     const standIn = this.reportingErrors(run, () => this.admission.admitFailure(run, isRejection));
     const { isSeen, stoodIn } = run.callers.reject(error, standIn);
     if (run.purpose !== 'set') this.#env.stats.failures++;
@@ -152,6 +184,7 @@ export class Runner {
   }
 
   #abandon(run: Run, reason: unknown): void {
+    run.report?.fail(reason);
     this.reportingErrors(run, () => this.admission.discard(run, 'deleted'));
     // No caller is left, but `peek` or `onEvict` may have given out the entry's promise.
     run.callers.reject(reason);

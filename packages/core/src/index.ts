@@ -37,5 +37,7 @@ export * from './options/unreadable';
 
 export * from './support/call-each';
 export * from './support/finalizer';
+export type * from './support/run-event';
+export * from './support/run-report';
 export * from './support/shared';
 export * from './support/testing-hook';

@@ -1,6 +1,7 @@
 import type * as Async from '@memokit/async';
-import type { Args, Callable, HeldEntry, Match } from '@memokit/core';
+import type { Args, Callable, Cause, HeldEntry, Match } from '@memokit/core';
 import { announce } from './audience';
+import { causeOf, wasOvertaken } from './causes';
 import { duringCheck } from './checking';
 import { context, currentFrame, needStorage, type Frame } from './context';
 import { noteStale } from './deadlines';
@@ -42,6 +43,10 @@ export class AsyncMember extends Member implements Async.AsyncMember {
     const node = nodeIn(entry);
     // The check runs other functions. If they evict the entry, its node forgets what it has read.
     return duringCheck(() => isSure(node, mayCompute)) && isHeld(node);
+  }
+
+  causeOf(entry: HeldEntry): Cause | undefined {
+    return causeOf(nodeIn(entry));
   }
 
   mayBeCurrent(entry: HeldEntry): boolean {
@@ -125,6 +130,10 @@ class TrackedRun implements Async.TrackedRun {
 
   fallBackOn(old: HeldEntry): void {
     readResult(nodeIn(old), this.#frame.node);
+  }
+
+  wasOvertaken(): boolean {
+    return wasOvertaken(this.#frame.node);
   }
 
   end(hasFailed: boolean): void {

@@ -2,7 +2,7 @@ export { createGroup, type Group, type GroupOptions, type Input } from './group'
 
 // For the persistent layer, which reaches the graph only through these.
 export { announce } from './audience';
-export { currentFrame, needStorage, type Frame } from './context';
+export { currentFrame, inFrame, needStorage, type Frame } from './context';
 export type { Audience, Origin } from './graph';
 export { frameForRead } from './lost-reads';
 export { audiencesOf, invalidateEverywhere, invalidateQuietly, type TagScope, type TagStore } from './scope';
@@ -15,5 +15,5 @@ export { originFor, Recorder } from './stored/recorder';
 export { momentNow } from './stored/sequence';
 export { folderClock, workingFolder } from './stored/working-folder';
 export { WeakList } from './weak-list';
-export { Tags, userTag, WHOLE_GROUP } from './tags';
+export { Tags, textOfTag, userTag, WHOLE_GROUP } from './tags';
 export { isCycleError } from './cycles';

@@ -1,12 +1,15 @@
 import { NO_SLOT, type SlottedCache } from '@memokit/caches';
 import {
   ANYONE,
+  areRunsHeard,
   Engine,
   hasMethods,
+  INVALIDATED,
   isObject,
   isInvalidated,
   isNativePromise,
   peekExpired,
+  RunReport,
   sameArgs,
   selfOf,
   visibleMatch,
@@ -20,6 +23,7 @@ import {
   type Computation,
   type Match,
 } from '@memokit/core';
+import { causeOf, wasOvertaken } from './causes';
 import { duringCheck, isCurrent, isDeep } from './checking';
 import { context, currentFrame, needStorage, type Frame } from './context';
 import { isCycleError } from './cycles';
@@ -50,6 +54,8 @@ interface Task {
   readonly previous: unknown;
   /** The node that has asked for the result. */
   readonly reader: Node | undefined;
+  /** While `onRun` has a listener. */
+  readonly report: RunReport | undefined;
 }
 
 /** What came of a task's run. */
@@ -78,8 +84,19 @@ interface Failure {
 const NOTHING = Symbol();
 
 /** The task for a call that has no node to use again. */
-function firstTask(origin: Origin, self: unknown, call: Call, args: Args): Task {
-  return { node: createNode(origin), self, call, args, previous: NOTHING, reader: currentFrame()?.node };
+function firstTask(origin: Origin, self: unknown, call: Call, args: Args, outdated?: Node): Task {
+  const report = reportFor(origin, args, outdated);
+  return { node: createNode(origin), self, call, args, previous: NOTHING, reader: currentFrame()?.node, report };
+}
+
+/** `outdated` is the node of the call's last result, if the cache still has that. */
+const reportFor = ({ name }: Origin, args: Args, outdated: Node | undefined) =>
+  areRunsHeard() ? new RunReport(name, args, outdated && causeOf(outdated)) : undefined;
+
+/** For a run that has just ended. */
+function whyNotKept(node: Node): string | undefined {
+  if (wasOvertaken(node)) return INVALIDATED;
+  return node.slot === NO_SLOT ? 'the cache did not keep it' : undefined;
 }
 
 const previousOf = (node: Node, { entry }: Match): unknown => (node.hasThrown ? NOTHING : entry.value);
@@ -113,7 +130,7 @@ export class SyncMember extends Member implements AnyEngine, Updater {
       const call = calls.callOf(this, args);
       const match = member.#find(this, call);
       if (match) return duringCheck(() => member.#answer(this, call, args, match, true));
-      return calls.deliver(member.#compute(firstTask(member.origin, this, call, args)), call.key);
+      return calls.deliver(member.#compute(member.#taskForMiss(this, call, args)), call.key);
     }
     return calls.hitPath(lookUp, this) ?? lookUp;
   }
@@ -146,7 +163,8 @@ export class SyncMember extends Member implements AnyEngine, Updater {
     const args = [...call.args, ...((match.entry as SyncEntry).surplus ?? [])];
     try {
       const self = selfOf(match.entry, this.cache);
-      this.#compute({ node, self, call, args, previous: previousOf(node, match), reader: undefined });
+      const report = reportFor(this.origin, args, node);
+      this.#compute({ node, self, call, args, previous: previousOf(node, match), reader: undefined, report });
     } catch (error) {
       if (isCycleError(error)) return false;
       // Its reader runs next, and would otherwise run it once more, with all that lies below.
@@ -163,6 +181,13 @@ export class SyncMember extends Member implements AnyEngine, Updater {
   #find(self: unknown, call: Call): Match | undefined {
     const entry = this.#calls.find(self, call);
     return entry && { key: this.#calls.keyOfFound(entry, call.key), entry };
+  }
+
+  /** The cache may still have an expired entry, which tells why the function runs. */
+  #taskForMiss(self: unknown, call: Call, args: Args): Task {
+    const entry = areRunsHeard() ? peekExpired(this.cache, call.key) : undefined;
+    const expired = entry && this.#calls.serves(entry, self) ? this.nodeOf({ key: call.key, entry }) : undefined;
+    return firstTask(this.origin, self, call, args, expired);
   }
 
   /** Answers a call that has an entry, which the hit path has not vouched for. One that `mayWait` joins a run in doubt. */
@@ -182,8 +207,16 @@ export class SyncMember extends Member implements AnyEngine, Updater {
     // Under `equals` the new entry may have another key, and a run that is under way keeps its node.
     const isSame = isThere && node.activity === 'idle' && sameArgs(call.key, match.key);
     const task = isSame
-      ? { node, self, call, args, previous: previousOf(node, match), reader: currentFrame()?.node }
-      : firstTask(this.origin, self, call, args);
+      ? {
+          node,
+          self,
+          call,
+          args,
+          previous: previousOf(node, match),
+          reader: currentFrame()?.node,
+          report: reportFor(this.origin, args, node),
+        }
+      : firstTask(this.origin, self, call, args, node);
     return this.#calls.deliver(this.#compute(task), call.key);
   }
 
@@ -245,7 +278,7 @@ export class SyncMember extends Member implements AnyEngine, Updater {
       }
       // What the cache's callbacks read is no part of the result.
       running.frame = outer;
-      result = this.#store(frame, computation, task.args, result);
+      result = this.#store(frame, computation, task, result);
     } catch (error) {
       result = error;
       task.node.hasThrown = true;
@@ -259,7 +292,7 @@ export class SyncMember extends Member implements AnyEngine, Updater {
 
   /** Tells the graph what came of a run. Gives the value, or throws what the run threw. */
   #commit({ task, frame, computation, result, state }: Outcome): unknown {
-    const { node, previous, reader } = task;
+    const { node, previous, reader, report } = task;
     const { hasThrown } = node;
     if (computation) this.#calls.log.end();
     const isVoid = !computation || isInvalidated(computation.since, computation.key);
@@ -267,15 +300,20 @@ export class SyncMember extends Member implements AnyEngine, Updater {
     if (!isVoid) node.state = state;
     if (reader) link(reader, node);
     // A run that has returned a promise is pending, and ends with that.
-    if (node.activity === 'running') end(frame);
+    if (node.activity === 'running') {
+      if (hasThrown) report?.fail(result);
+      const notKept = report && (hasThrown ? 'the run failed' : whyNotKept(node));
+      end(frame);
+      report?.end(notKept);
+    }
     if (hasThrown) throw result;
     return result;
   }
 
   /** Stores what the function has returned, and gives the value for its caller. */
-  #store(frame: Frame, computation: Computation, args: Args, returned: unknown): unknown {
+  #store(frame: Frame, computation: Computation, { args, report }: Task, returned: unknown): unknown {
     const { node, self } = frame;
-    if (isObject(returned)) this.#checkResult(node, returned);
+    if (isObject(returned)) this.#checkResult(node, returned, report);
     // A check can compute the result again only from arguments that were kept. A weak cache must keep no object alive.
     const { isWeak } = this.cache.traits;
     const { key, maxArgs } = this.#settings;
@@ -288,7 +326,19 @@ export class SyncMember extends Member implements AnyEngine, Updater {
       surplus: isWeak && surplus?.some(isObject) ? undefined : surplus,
       onDeadline: undefined,
     };
+    if (report && isNativePromise(returned)) this.#reportWhenSettled(report, node, returned);
     return this.#engine.store(computation, entry);
+  }
+
+  /** The run has ended by then, and the cache has yet to drop a rejection. */
+  #reportWhenSettled(report: RunReport, node: Node, promise: Promise<unknown>): void {
+    promise.then(
+      () => report.end(whyNotKept(node)),
+      (error: unknown) => {
+        report.fail(error);
+        report.end(this.#settings.cacheRejections ? whyNotKept(node) : 'the run failed');
+      },
+    );
   }
 
   #applyAsync(frame: Frame, { self, args }: Task, startsLater: boolean): unknown {
@@ -296,7 +346,7 @@ export class SyncMember extends Member implements AnyEngine, Updater {
     return startsLater ? Promise.resolve().then(start) : start();
   }
 
-  #checkResult(node: Node, value: object): void {
+  #checkResult(node: Node, value: object, report: RunReport | undefined): void {
     refuseLazy(this.origin, value);
     if (!hasMethods(value, 'then')) return;
     if (!isNativePromise(value)) {
@@ -305,6 +355,7 @@ export class SyncMember extends Member implements AnyEngine, Updater {
     if (this.isAsync) return;
     // What this run reads after its first `await` is lost, so its result is not kept. The next run is followed.
     this.#becomeAsync();
+    report?.refuse('the function returns a promise, and is not declared async');
     node.state = DIRTY;
   }
 

@@ -68,3 +68,6 @@ export const WHOLE_GROUP = 'group';
 
 /** A user's tag, apart from memokit's own. */
 export const userTag = (tag: string): string => `tag:${tag}`;
+
+/** What the user has called a tag. One of memokit's own has no such text. */
+export const textOfTag = (name: string): string | undefined => (name.startsWith('tag:') ? name.slice(4) : undefined);

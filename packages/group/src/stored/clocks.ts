@@ -26,9 +26,12 @@ function createRecheckClock(): Clock {
 export const clocks = () =>
   shared('storedClocks.1', () => ({ expiry: clockFor(() => Date.now()), recheck: createRecheckClock() }));
 
+/** What the nodes of `addDeadline` have in place of a function's name. */
+export const A_DEADLINE = 'a deadline';
+
 /** Makes a run depend on something that has no more than a deadline. One of the run's own would bind only its readers. */
 export function addDeadline(reader: Node, clock: Clock, at: number): Node {
-  const source = createNode({ name: 'a deadline', loose: new Set() });
+  const source = createNode({ name: A_DEADLINE, loose: new Set() });
   source.startedAt = ++context().sequence;
   expireAt(source, clock, at);
   link(reader, source);

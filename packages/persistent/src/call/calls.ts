@@ -1,4 +1,5 @@
 // A call's way: read the entry, decide, and act on the verdict.
+import { areRunsHeard, RunReport } from '@memokit/core';
 import type { Found } from '../entry/reading';
 import type { PersistentStats } from '../types';
 import type { Answer } from './answer';
@@ -8,6 +9,7 @@ import { callFunction } from './function-call';
 import { join } from './joining';
 import { isChangedArgument, type LocatedCall } from './located-call';
 import type { PersistedRun } from './persisted-run';
+import { NOT_ENCODED } from './reporting';
 import { readEntry, serve, standInFor } from './serving';
 import { countCall } from './stats';
 import { decide, type Finding } from './verdict';
@@ -112,10 +114,16 @@ export class Calls {
       case 'stream':
         return share.result;
       case 'own call':
-        return this.#copyOf(await callFunction(this.env, located));
+        return this.#copyOf(await this.#callAlone(located));
       case 'own run':
         return this.#resultOf(located, this.env.runs.start(located, 'late call', this.#answer), stats);
     }
+  }
+
+  /** For a caller who cannot share a result, as that can be neither stored nor copied. */
+  #callAlone(located: LocatedCall): Promise<unknown> {
+    const report = areRunsHeard() ? new RunReport(this.env.settings.names[2], located.args) : undefined;
+    return callFunction(this.env, located, report).finally(() => report?.end(NOT_ENCODED));
   }
 
   #copyOf(value: unknown): unknown {

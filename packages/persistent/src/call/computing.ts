@@ -13,6 +13,7 @@ import { callFunction } from './function-call';
 import { argumentsOf } from './located-call';
 import { knownOf } from './known';
 import type { PersistedRun } from './persisted-run';
+import { NOT_ENCODED } from './reporting';
 import { readEntry, serve } from './serving';
 import { answerWithStream } from './streaming';
 
@@ -97,7 +98,7 @@ async function produce(env: Environment, run: PersistedRun, isRepeat = false): P
   if (!isRepeat) run.beginComputing();
   // Before the function runs, as it may change them.
   const args = keptArgumentsOf(env, run);
-  const value = await run.call((startTimer) => callFunction(env, located, startTimer));
+  const value = await run.call((startTimer) => callFunction(env, located, run.report, startTimer));
   const age = ageOf(env, run, value, args);
   const source = sourceOf(value, env.settings.host.streams);
   if (source) return answerWithStream(env, run, source, age);
@@ -113,16 +114,17 @@ function keptArgumentsOf({ settings }: Environment, { located }: PersistedRun): 
 /** None for a result that is not to be kept. */
 function ageOf(
   { settings }: Environment,
-  { located, trace }: PersistedRun,
+  { located, trace, report }: PersistedRun,
   value: unknown,
   args: StoredArguments | undefined,
 ): Age | undefined {
   try {
-    const life = settings.freshness.lifeOf(value, located.args);
+    const life = settings.freshness.lifeOf(value, located.args, report);
     const age = life === undefined ? undefined : { createdAt: Date.now(), life, arguments: args };
     trace?.noteResult(value, age);
     return age;
   } catch (error) {
+    report?.fail(error);
     sourceOf(value, settings.host.streams)?.cancel();
     throw error;
   }
@@ -140,7 +142,10 @@ async function answerWithValue(
   try {
     payload = encoding.encode(value);
   } catch (error) {
-    if (age) run.attempts.report(error);
+    if (age) {
+      run.attempts.report(error);
+      run.report?.refuse(NOT_ENCODED);
+    }
   }
   const kept = age && payload && !isHint(age) ? { age, payload } : undefined;
   if (kept && (await storing.storeValue(run, kept.payload, kept.age))) run.trace?.noteStored?.(kept);

@@ -1,3 +1,4 @@
+import type { RunReport } from '@memokit/core';
 import { ignore } from '../faults/errors';
 import { withinTimeout, type StartTimer } from '../faults/within';
 import { sourceOf } from '../streams/results';
@@ -5,7 +6,12 @@ import type { Environment } from './environment';
 import { argumentsOf, type LocatedCall } from './located-call';
 
 /** Calls the user's function, within its `timeout`, and counts that in `stats`. */
-export async function callFunction(env: Environment, located: LocatedCall, startTimer?: StartTimer): Promise<unknown> {
+export async function callFunction(
+  env: Environment,
+  located: LocatedCall,
+  report: RunReport | undefined,
+  startTimer?: StartTimer,
+): Promise<unknown> {
   const { stats } = env.settings;
   const startedAt = performance.now();
   stats.runs++;
@@ -13,8 +19,10 @@ export async function callFunction(env: Environment, located: LocatedCall, start
     return await callWithinTimeout(env, located, startTimer);
   } catch (error) {
     stats.failures++;
+    report?.fail(error);
     throw error;
   } finally {
+    report?.stopClock();
     stats.runTime += performance.now() - startedAt;
   }
 }

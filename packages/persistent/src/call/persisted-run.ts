@@ -1,5 +1,5 @@
 import { patienceBeside, RunLifetime } from '@memokit/async';
-import { clockOf } from '@memokit/core';
+import { areRunsHeard, clockOf, RunReport } from '@memokit/core';
 import type { Trace, Tracking } from '../dependencies/trace';
 import { Attempts } from '../faults/attempts';
 import { ignore } from '../faults/errors';
@@ -9,6 +9,7 @@ import type { Answer } from './answer';
 import type { Cohort } from './cohorts';
 import { Lease } from './lease';
 import type { LocatedCall } from './located-call';
+import { causeOfRun, whyNotStored } from './reporting';
 
 /**
  * Why a run began:
@@ -75,6 +76,8 @@ export class PersistedRun {
   /** Its write, from when that can no longer be stopped. */
   #write: Promise<unknown> | undefined;
   #onInvalidated = ignore;
+  #report: RunReport | undefined;
+  #hasStored = false;
 
   /** Starts the work. In a group, this throws for a cycle. */
   constructor(settings: Settings, tracking: Tracking | undefined, plan: RunPlan) {
@@ -152,6 +155,11 @@ export class PersistedRun {
     }));
   }
 
+  /** While `onRun` has a listener: the report on its call of the function. */
+  get report(): RunReport | undefined {
+    return this.#report;
+  }
+
   /** Whether it has called the function with this very call's arguments. */
   hasComputedFor(located: LocatedCall): boolean {
     return this.#hasComputed && located === this.located;
@@ -212,6 +220,11 @@ export class PersistedRun {
   call(fn: (startTimer: StartTimer) => Promise<unknown>): Promise<unknown> {
     const timed = () => fn((ms, onTimeout) => this.#startTimer(ms, onTimeout));
     this.#hasComputed = true;
+    // The function may be called a second time.
+    this.#report?.end('it read a result in memory that was out of date');
+    this.#report = areRunsHeard()
+      ? new RunReport(this.#settings.names[2], this.located.args, causeOfRun(this))
+      : undefined;
     try {
       return this.cohort.around(() => (this.trace ? this.trace.run(timed) : timed()));
     } finally {
@@ -242,11 +255,17 @@ export class PersistedRun {
     return (this.#write = write());
   }
 
+  noteStored(): void {
+    this.#hasStored = this.#hasComputed;
+  }
+
   /** Lets go of its lock. It takes no more callers, as it could not vouch for its result to them. */
   async end(): Promise<void> {
     if (this.#state === 'ended') return;
+    const notStored = this.#report && !this.#hasStored ? whyNotStored(this) : undefined;
     this.#state = 'ended';
     this.#withdraw();
+    this.#report?.end(notStored);
     if (this.#lease) await this.#lease.release();
     if (this.purpose === 'refresh') {
       await this.#tracking?.invalidateReaders?.(this.located).catch((error: unknown) => this.attempts.report(error));

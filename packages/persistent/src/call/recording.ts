@@ -48,6 +48,7 @@ export class Recording implements ChunkSource {
       await (chunk ? this.#write(chunk) : (this.#ending ??= this.#end(true)));
       return chunk;
     } catch (error) {
+      this.run.report?.fail(error);
       await (this.#ending ??= this.#end(false));
       throw error;
     }
@@ -105,6 +106,8 @@ export class Recording implements ChunkSource {
   }
 
   async #end(isWhole: boolean): Promise<void> {
+    this.run.report?.stopClock();
+    if (!isWhole) this.run.report?.refuse('the stream was not read to its end');
     if (isWhole && this.#state === 'recording') this.#refuseLateReads();
     if (isWhole && this.#state === 'recording') await this.#commit();
     else if (isWhole && isHint(this.age)) await this.storing.storeHint(this.run, this.age);

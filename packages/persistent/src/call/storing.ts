@@ -1,3 +1,4 @@
+import { INVALIDATED } from '@memokit/core';
 import { jsonPayload, type Payload } from '../entry/codec';
 import { createFramer, endOf, type Age } from '../entry/entry-format';
 import { timeToWrite, within } from '../faults/within';
@@ -25,6 +26,7 @@ export class Storing {
   }
 
   storeHint(run: PersistedRun, age: Age): Promise<boolean> {
+    run.report?.refuse(INVALIDATED);
     return this.storeValue(run, jsonPayload(this.settings.host.bytes, null), age);
   }
 
@@ -53,7 +55,9 @@ export class Storing {
       (isGuarded || (await this.#mayWriteUnguarded(run))) &&
       (await run.store(() => this.#land(run, bytes, write, isGuarded)));
     if (!isStored) await this.dropOlder(run);
-    return !!isStored && !run.isInvalidated;
+    if (!isStored || run.isInvalidated) return false;
+    run.noteStored();
+    return true;
   }
 
   /** For a result that is not stored. */

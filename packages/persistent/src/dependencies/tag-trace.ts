@@ -1,4 +1,5 @@
-import { momentNow } from '@memokit/group';
+import type { Cause } from '@memokit/core';
+import { momentNow, textOfTag } from '@memokit/group';
 import type { LocatedCall } from '../call/located-call';
 import { isVouchedFor, type Age, type StoredTag } from '../entry/entry-format';
 import type { Found } from '../entry/reading';
@@ -12,14 +13,15 @@ import type { ReadEntry, Trace, Tracking } from './trace';
 /** For a function that has `tags`, and is in no group. */
 export const trackTags = (settings: Settings): Tracking => ({
   beginTrace: (located, attempts) => new TagTrace(settings, located, attempts),
-  isCurrent: ({ tags }) => areCurrent(settings, tags),
+  isCurrent: async ({ tags }) => (await outdatedAmong(settings, tags)).length === 0,
 });
 
-const areCurrent = async ({ generations }: Settings, tags: readonly StoredTag[]) =>
-  isVouchedFor(tags) && (await generations.findOutdated(tags)).length === 0;
+const outdatedAmong = async ({ generations }: Settings, tags: readonly StoredTag[]): Promise<string[]> =>
+  isVouchedFor(tags) ? generations.findOutdated(tags) : tags.filter(([, it]) => !it).map(([name]) => name);
 
 class TagTrace implements Trace {
   readonly calledAt = momentNow();
+  cause: Cause | undefined;
   /** The tags of the entry that it found. Most likely, they will be its own. */
   #likelyTags: readonly string[] = [];
   /** Those of its result, once they are known. */
@@ -41,8 +43,10 @@ class TagTrace implements Trace {
     if (!found) return;
     const { tags } = found.dependencies!;
     this.#likelyTags = tags.map(([name]) => name);
-    const isCurrent = await this.attempts.makeSeveral('read', () => areCurrent(this.settings, tags));
-    return isCurrent ? found : void found.source?.cancel();
+    const outdated = await this.attempts.makeSeveral('read', () => outdatedAmong(this.settings, tags));
+    if (outdated?.length === 0) return found;
+    this.cause = outdated ? { reason: 'tag', detail: textOfTag(outdated[0]!) } : { reason: 'store failure' };
+    found.source?.cancel();
   }
 
   async prepare(): Promise<void> {

@@ -1,6 +1,6 @@
 // What the way of a call needs to know of dependencies. `TagTrace` fulfils this for a function that has only `tags`,
 // and `members/` for a function in a group.
-import type { Callable } from '@memokit/core';
+import type { Callable, Cause } from '@memokit/core';
 import type { Frame } from '@memokit/group';
 import type { LocatedCall } from '../call/located-call';
 import type { SourceWatch } from '../call/source-watch';
@@ -43,6 +43,8 @@ export interface Trace {
   readonly calledAt: number;
   /** Gives the stored entry if it is still right. The result then depends on all that the entry does. */
   read(readEntry: ReadEntry): Promise<Found | undefined>;
+  /** Why `read` has passed over an entry, if it has. */
+  readonly cause: Cause | undefined;
   /** Called before the function is. */
   prepare(): Promise<void>;
   /** Calls `work` as a part of the computation. */
@@ -72,6 +74,8 @@ export interface Trace {
   readonly hasSeenChange?: boolean;
   /** After `seal`: the result may rest on an outdated one in memory, which a second run would not get. */
   readonly isWorthRepeating?: boolean;
+  /** After `seal`: what has happened to the function's reads, if that keeps the result from being stored. */
+  readonly refusal?: string | undefined;
   /** Whether the function has read more since `seal`, as that of a stream can. */
   readonly hasGrown?: boolean;
 }

@@ -16,6 +16,7 @@ export class Attempts {
   /** After a timeout, the run leaves out its requests until then. A long run may still store its result. */
   readonly #retryAt = { store: 0, lock: 0 };
   #hasMetDamage = false;
+  #obstacle: unknown;
 
   /** The requests of a control are insistent. */
   constructor(
@@ -27,6 +28,15 @@ export class Attempts {
   /** Whether a read has found the store out of reach. */
   get hasMissedRead(): boolean {
     return this.#hasMissedRead;
+  }
+
+  get hasMetDamage(): boolean {
+    return this.#hasMetDamage;
+  }
+
+  /** The error that says why no store could take the run's result. */
+  get obstacle(): unknown {
+    return this.#obstacle;
   }
 
   /** While the run holds a lock, its requests go first, so that the lock is soon free again. */
@@ -88,6 +98,7 @@ export class Attempts {
     const isDamage = isFailure(error, 'DAMAGED');
     if (!(isDamage && this.#hasMetDamage)) this.settings.report(error, this.args);
     this.#hasMetDamage ||= isDamage;
+    if (!isDamage && !isStoresFault(error)) this.#obstacle = error;
   }
 
   /** A lock is of no use without the store, whoever lends it. */

@@ -1,3 +1,4 @@
+import { INVALIDATED } from '@memokit/core';
 import { momentNow, type Reads, type Recorder } from '@memokit/group';
 import type { LocatedCall } from '../call/located-call';
 import type { KnownTags } from '../dependencies/generations';
@@ -46,6 +47,8 @@ export class Computation {
   isWorthRepeating = false;
   /** After `seal`: the result is right for every call before this moment. */
   rightUntil = 0;
+  /** After `seal`: what has happened to its reads, if that keeps the result from being stored. */
+  refusal: string | undefined;
   readonly #startedAt: number;
   /** None if the store could not be asked before the function was called, as nothing can then vouch for its reads. */
   readonly #start: Start | undefined;
@@ -69,16 +72,17 @@ export class Computation {
     if (!this.#start) return;
     const reads = recorder.readsSoFar()!;
     const obstacle = this.#obstacleIn(reads);
-    if (obstacle) auditor.attempts.report(obstacle);
-    if (obstacle || reads.hasOutdatedResult || recorder.isInvalidated) return;
+    if (obstacle) return void auditor.attempts.report(obstacle);
+    if (reads.hasOutdatedResult || recorder.isInvalidated) return this.#refuse(INVALIDATED);
     const summary = summarize(reads);
     const { expiresAt } = summary;
-    if (Date.now() >= expiresAt + settings.freshness.grace) return;
+    if (Date.now() >= expiresAt + settings.freshness.grace) return this.#refuse('a result that it read has expired');
 
     const [askedAt, references, ownTags] = [momentNow(), referencesIn(reads), reads.tagNames.length];
     const findings = await this.#audit(auditor, life);
     this.isWorthRepeating = !!findings?.hasReadOldMemory;
-    if (!findings?.files) return;
+    if (!findings) return;
+    if (!findings.files) return this.#refuse('a file changed after it was read');
     this.#sealed = summary;
     if (isSound(findings) && !recorder.hasSeenChange) {
       // The audit has looked at all but the calls whose tags are not copied. Those are right for the auditor at least.
@@ -115,6 +119,10 @@ export class Computation {
     if (this.rightUntil > joiner.calledAt) return true;
     if (recorder.hasSeenChange) return false;
     return (summary.isCostly && this.rightUntil >= joiner.owedAt) || isSound(await this.#audit(joiner));
+  }
+
+  #refuse(why: string): undefined {
+    this.refusal = why;
   }
 
   /** Why a result with these reads can never be stored. */

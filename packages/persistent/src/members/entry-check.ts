@@ -1,10 +1,12 @@
 // A member's read of its own entry.
+import type { Cause } from '@memokit/core';
 import type { ReadEntry } from '../dependencies/trace';
 import type { Found } from '../entry/reading';
 import type { Attempts } from '../faults/attempts';
 import { ignore } from '../faults/errors';
 import { withinTimeout } from '../faults/within';
 import type { Settings } from '../settings';
+import { causeOfChange } from './causes';
 import type { Asker, Outcome, Survey } from './survey';
 import type { Verdict, Verifier } from './verifier';
 
@@ -12,6 +14,8 @@ import type { Verdict, Verifier } from './verifier';
 export interface CheckedEntry extends Outcome {
   /** None if there is no entry that is right. */
   readonly found?: Found | undefined;
+  /** Why the entry that is there is of no use. */
+  readonly cause?: Cause;
   readonly restsOnTags?: boolean;
   readonly renewed?: Verdict['renewed'];
   /** The tags of the entry, right or not. Most likely, the next result will have them too. */
@@ -34,7 +38,7 @@ export class EntryCheck {
     const verdict = this.#isWorthVerifying(found) ? await this.#verify(found, asker) : undefined;
     if (!verdict || verdict.change) {
       found.source?.cancel();
-      return { ...none, likelyTags };
+      return { ...none, likelyTags, cause: this.#causeOf(found, verdict) };
     }
     const freshUntil = Math.min(found.freshUntil, verdict.freshUntil);
     // A stream can be read only once, so its check is not worth keeping.
@@ -52,6 +56,13 @@ export class EntryCheck {
     // Each run must learn for itself that the store is out of reach.
     if (found?.source || by.hasMissedRead) return this.read(readEntry, asker);
     return { ...shared, found: found && { ...found, value: found.decodeAgain() } };
+  }
+
+  #causeOf(found: Found, verdict: Verdict | undefined): Cause {
+    if (verdict) return causeOfChange(verdict.change!, found.dependencies!);
+    if (!this.#isWorthVerifying(found)) return { reason: 'expired' };
+    // If the store is well, the calls that were made again have run into the `timeout`.
+    return { reason: this.attempts.hasMissedRead || this.attempts.wouldSkip('read') ? 'store failure' : 'call' };
   }
 
   /** Verifying may make other calls again. An entry that is too old to be served is not worth that. */

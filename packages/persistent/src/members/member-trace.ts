@@ -1,3 +1,4 @@
+import type { Cause } from '@memokit/core';
 import { momentNow, Recorder, WHOLE_GROUP, type Frame } from '@memokit/group';
 import type { LocatedCall } from '../call/located-call';
 import type { Known } from '../call/known';
@@ -35,6 +36,7 @@ interface Source {
 /** The trace of a function in a group. Its result depends on all that its run reads, through any number of calls. */
 export class MemberTrace implements Trace, Auditor {
   readonly calledAt: number;
+  cause: Cause | undefined;
   readonly #calledAtTime = Date.now();
   readonly #settings: Settings;
   readonly #recorder: Recorder<Reference>;
@@ -81,10 +83,11 @@ export class MemberTrace implements Trace, Auditor {
     const { digest } = this.located;
     const { renewals } = this.member;
     const readRenewed = async () => renewals.applyTo(digest, await readEntry());
-    const { found, likelyTags, lookedAt, restsOnTags, renewed } = await (isShared
+    const { found, cause, likelyTags, lookedAt, restsOnTags, renewed } = await (isShared
       ? check.readShared(readRenewed, asker, this.#survey, `entry ${digest}`)
       : check.read(readRenewed, asker));
     if (likelyTags.length > 0) this.#likelyTags = likelyTags;
+    if (cause) this.cause = cause;
     if (!found) return;
     if (renewed)
       renewals.remember(digest, found, {
@@ -167,6 +170,10 @@ export class MemberTrace implements Trace, Auditor {
 
   get isWorthRepeating(): boolean {
     return !!this.#source.computation?.isWorthRepeating;
+  }
+
+  get refusal(): string | undefined {
+    return this.#source.computation?.refusal;
   }
 
   get hasGrown(): boolean {

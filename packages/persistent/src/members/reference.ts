@@ -12,6 +12,10 @@ export const FUNCTION = 'function:';
 
 export const functionTag = (names: Names) => FUNCTION + JSON.stringify(names);
 
+/** The function's name, if this is the tag of a function. */
+export const functionNameIn = (tag: string): string | undefined =>
+  tag.startsWith(FUNCTION) ? (JSON.parse(tag.slice(FUNCTION.length)) as Names)[2] : undefined;
+
 /** The tags by which a function's controls reach the readers of one entry or, without a `digest`, of all. */
 export const controlTag = (names: Names, digest?: string): string => (digest ? `entry:${digest}` : functionTag(names));
 

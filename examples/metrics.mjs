@@ -1,15 +1,19 @@
-// Exports `stats()` through OpenTelemetry. A server would put its OTLP or Prometheus exporter in this one's place.
+// Exports `stats()` as OpenTelemetry metrics, and each run as a span. A server would put its OTLP or Prometheus
+// exporters in the place of these.
 import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { SpanStatusCode } from '@opentelemetry/api';
 import {
   AggregationTemporality,
   InMemoryMetricExporter,
   MeterProvider,
   PeriodicExportingMetricReader,
 } from '@opentelemetry/sdk-metrics';
+import { BasicTracerProvider, InMemorySpanExporter, SimpleSpanProcessor } from '@opentelemetry/sdk-trace-base';
 import { lruCache, memoizeAsync } from 'memokit';
+import { onRun } from 'memokit/inspect';
 import { fileStore, initMemoize } from 'memokit/persistent';
 
 /** Each count only grows, so it is an observable counter, which costs nothing until the SDK collects it. */
@@ -24,6 +28,24 @@ function observe(meter, functions) {
       }
     });
   }
+}
+
+/** A run is reported when it is over, so its span is dated back. The arguments stay out, as they may be secrets. */
+function traceRuns(tracer) {
+  return onRun((run) => {
+    const endTime = Date.now();
+    const attributes = {
+      'memokit.reason': run.reason,
+      'memokit.detail': run.detail,
+      'memokit.not_stored': run.notStored,
+    };
+    const span = tracer.startSpan(run.name, { startTime: new Date(endTime - run.duration), attributes });
+    if ('error' in run) {
+      span.recordException(run.error, new Date(endTime));
+      span.setStatus({ code: SpanStatusCode.ERROR });
+    }
+    span.end(new Date(endTime));
+  });
 }
 
 let isUpstreamDown = false;
@@ -41,6 +63,10 @@ const report = persist(load, 'report', { memory: lruCache({ max: 1 }), memoryMax
 const exporter = new InMemoryMetricExporter(AggregationTemporality.CUMULATIVE);
 const provider = new MeterProvider({ readers: [new PeriodicExportingMetricReader({ exporter })] });
 observe(provider.getMeter('shop'), { user, report });
+
+const spans = new InMemorySpanExporter();
+const tracing = new BasicTracerProvider({ spanProcessors: [new SimpleSpanProcessor(spans)] });
+const stopTracing = traceRuns(tracing.getTracer('shop'));
 
 await Promise.all([user('ada'), user('ada')]); // a miss, and a hit that joins its run
 await user('ada'); // a hit
@@ -63,3 +89,11 @@ for (const { descriptor, dataPoints } of exporter.getMetrics().at(-1).scopeMetri
   for (const { attributes, value } of dataPoints) console.log(attributes.function, descriptor.name, Math.round(value));
 }
 await provider.shutdown();
+
+stopTracing();
+await tracing.forceFlush();
+for (const { name, duration, status, attributes } of spans.getFinishedSpans()) {
+  const ms = Math.round(duration[0] * 1e3 + duration[1] / 1e6);
+  console.log('span', JSON.stringify({ name, ms, failed: status.code === SpanStatusCode.ERROR, ...attributes }));
+}
+await tracing.shutdown();

@@ -8,6 +8,7 @@ import { readDocuments } from './tour/documents.mjs';
 import { compare } from './tour/compare.mjs';
 import { showSheet } from './tour/sheet.mjs';
 import { showTwoRuns } from './tour/two-runs.mjs';
+import { showWhyItRan } from './tour/why-it-ran.mjs';
 import { countWords, editDistance, search } from './tour/work.mjs';
 
 // npm runs a script in the package's folder, and says in INIT_CWD where the user was.
@@ -46,6 +47,7 @@ compare('memoizeWeak: word counts by document object, for ranking 12 queries', c
 
 showSheet();
 showTwoRuns();
+showWhyItRan();
 
 const inspected = inspect(closestCommonWord, { cache: lruCache({ max: 50 }), verify: 0.01 });
 spellCheck(inspected);

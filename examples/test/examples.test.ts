@@ -29,6 +29,9 @@ describe('the tour', () => {
     expect(printed).toMatch(
       /first: (837799 takes 524 steps, found at \S+) computed.*\n {2}second: \1 read from the store/,
     );
+    expect(printed).toMatch(
+      /after an edit.*\n.*render ran in \d+ ms: pages\/a.md changed\n.*site ran .*of render.*\n\n/,
+    );
     expect(printed).toMatch(/Advice: Entries are evicted.*\n {2}Options: \{ cache: lruCache\(\{ max: \d+ \}\) \}$/);
   });
 

@@ -17,11 +17,11 @@ const budgets = [
   ["export { shallowArgs } from 'memokit/keys'", 1000],
   [
     "export { memoizeAsync } from 'memokit'; export { createGroup } from 'memokit/group'; export { stableKey } from 'memokit/keys'",
-    // The target of 25,000 B was set before groups had `bind`, `untracked` and calls that join after an invalidation.
-    28_000,
+    // The target of 25,000 B was set before groups had `bind`, `untracked` and late calls, and before `onRun`.
+    29_800,
   ],
   // The target is 32,000 B. This figure only keeps it from growing.
-  ["export { indexedDbStore, initMemoize } from 'memokit/browser'", 41_000],
+  ["export { indexedDbStore, initMemoize } from 'memokit/browser'", 42_100],
 ];
 
 /** The code that Rollup keeps of a program. */

@@ -34,3 +34,24 @@ export { indexedStore } from './node/indexed-store';
 export { initMemoize } from './node/node-host';
 export { chunksOfOld } from './node/node-streams';
 export { fileStore, type FileStoreOptions } from './stores/files/file-store';
+
+// For the command, which opens a store without the program that has filled it.
+export { Encoding, PAYLOAD } from './entry/codec';
+export { isHint, type Header } from './entry/entry-format';
+export { EntryReader } from './entry/entry-reader';
+export { decodeArguments } from './entry/kept-arguments';
+export { createNamespace, isEntryKey, nameIn, segmentOf, type Location, type Names } from './entry/location';
+export { Reading, unlessDamaged } from './entry/reading';
+export { messageOf } from './faults/errors';
+export { within } from './faults/within';
+export { createBackend, enabled } from './init-memoize';
+export { MemberTracking } from './members/member-tracking';
+export { callsIn, namesInTag, ownTagsIn } from './members/reference';
+export type { Change } from './members/verifier';
+export { openFiles } from './node/dependencies/project-files';
+export { defaultName } from './node/naming/project';
+export { aRoot, findRoot } from './node/naming/root';
+export { nodeHost } from './node/node-host';
+export { createSettings } from './settings';
+export { defaultFolder } from './stores/files/file-store';
+export { placeOf } from './stores/places';

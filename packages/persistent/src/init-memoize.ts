@@ -122,7 +122,7 @@ function createPersist(
   return Object.assign(persist as Persist, { invalidateTag });
 }
 
-function createBackend(host: Host, store: Store, application: string, options: InitOptions): Backend {
+export function createBackend(host: Host, store: Store, application: string, options: InitOptions): Backend {
   const generations = generationsOf(host, store, application, timeoutOf(store, options));
   const group = joinableOf(options.group) as TagScope | undefined;
   if (group && !host.groups) throw needsNode('group', 'AsyncLocalStorage, to follow what a function reads');
@@ -136,7 +136,7 @@ function trackingFor(host: FullHost, member: PersistedMember): Tracking | undefi
   return settings.tags && trackTags(settings);
 }
 
-function enabled(host: FullHost, fn: Callable, settings: Settings): [AnyFunction, object] {
+export function enabled(host: FullHost, fn: Callable, settings: Settings): [AnyFunction, object] {
   if (settings.readLegacy && !host.openLegacy) throw needsNode('readLegacy', 'the entries of persistent-memoize');
   const reading = new Reading(settings);
   const watch = host.watchSource?.(fn, settings);

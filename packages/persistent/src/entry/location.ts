@@ -20,6 +20,14 @@ export function segmentOf(hash: Hash, name: string): string {
   return `${escaped.slice(0, MAX_SEGMENT - 25)}~${hash('sha256', escaped).slice(0, 24)}`;
 }
 
+/** The name that a segment stands for. Nothing if the segment was shortened, as that cannot be undone. */
+export function nameIn(segment: string): string | undefined {
+  if (segment.includes('~')) return;
+  return segment.replace(/!([a-z])|%u([0-9a-f]{4})|%([0-9a-f]{2})/g, (_, letter?: string, long = '', short = '') =>
+    letter ? letter.toUpperCase() : String.fromCharCode(parseInt(long + short, 16)),
+  );
+}
+
 /** The application's name and version, then the function's. */
 export type Names = readonly [string, string | null, string, string | null];
 

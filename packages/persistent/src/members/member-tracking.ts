@@ -22,7 +22,7 @@ import { realmOf, type Realm } from './realm';
 import { controlTag, type Reference } from './reference';
 import { Renewals } from './renewals';
 import { Survey } from './survey';
-import { Verifier } from './verifier';
+import { Verifier, type Verdict } from './verifier';
 
 /** What a function in a group needs for all of its runs. */
 export class MemberTracking implements Tracking, Member {
@@ -53,14 +53,18 @@ export class MemberTracking implements Tracking, Member {
     return new MemberTrace(this, located, attempts, caller);
   }
 
-  /** It runs no function, so an entry that a repeated call would save is not current. */
   async isCurrent(dependencies: Dependencies): Promise<boolean> {
+    const verdict = await this.verdictOn(dependencies);
+    return !verdict.change && Date.now() < verdict.freshUntil + this.settings.freshness.grace;
+  }
+
+  /** It runs no function, so an entry that a repeated call would save is not current. */
+  async verdictOn(dependencies: Dependencies): Promise<Verdict> {
     const survey = new Survey(this.realm).hold();
     survey.stopRepeating();
     const recorder = new Recorder<Reference>(this.origin, this.realm.scope, undefined, '');
     try {
-      const verdict = await new Verifier(this, survey).verify(dependencies, { recorder, askedAt: momentNow() });
-      return !verdict.change && Date.now() < verdict.freshUntil + this.settings.freshness.grace;
+      return await new Verifier(this, survey).verify(dependencies, { recorder, askedAt: momentNow() });
     } finally {
       recorder.end(Infinity);
       survey.leave();

@@ -4,7 +4,7 @@ import type { Generations } from '../dependencies/generations';
 import type { PersistedMember } from '../dependencies/trace';
 import type { StoredTag } from '../entry/entry-format';
 import type { Names } from '../entry/location';
-import { FUNCTION, functionTag } from './reference';
+import { functionTag, namesInTag } from './reference';
 
 /** By an application's and a function's name, the tags of the versions that this process has. */
 type Versions = Map<string, Set<string>>;
@@ -60,7 +60,8 @@ export class Realm {
   }
 
   #isTagOfReplaced(tag: string): boolean {
-    return tag.startsWith(FUNCTION) && this.isReplaced(JSON.parse(tag.slice(FUNCTION.length)) as Names);
+    const names = namesInTag(tag);
+    return !!names && this.isReplaced(names);
   }
 
   /** Most entries of a build have no tag but the group's. Any read of it that began after their call will do. */

@@ -8,13 +8,16 @@ import type { Names } from '../entry/location';
 /** A result that depends on no more than this is cheap to check, and its tags may be copied into its readers' entries. */
 export const FEW_DEPENDENCIES = 64;
 
-export const FUNCTION = 'function:';
+const FUNCTION = 'function:';
 
 export const functionTag = (names: Names) => FUNCTION + JSON.stringify(names);
 
+/** The function that a tag stands for, if it stands for one. */
+export const namesInTag = (tag: string): Names | undefined =>
+  tag.startsWith(FUNCTION) ? (JSON.parse(tag.slice(FUNCTION.length)) as Names) : undefined;
+
 /** The function's name, if this is the tag of a function. */
-export const functionNameIn = (tag: string): string | undefined =>
-  tag.startsWith(FUNCTION) ? (JSON.parse(tag.slice(FUNCTION.length)) as Names)[2] : undefined;
+export const functionNameIn = (tag: string): string | undefined => namesInTag(tag)?.[2];
 
 /** The tags by which a function's controls reach the readers of one entry or, without a `digest`, of all. */
 export const controlTag = (names: Names, digest?: string): string => (digest ? `entry:${digest}` : functionTag(names));

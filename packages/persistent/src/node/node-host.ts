@@ -18,7 +18,7 @@ import { currentProcess, hasEnded } from './processes';
 import { FileSpool } from './spool';
 import { warn } from './warn';
 
-const nodeHost: FullHost = {
+export const nodeHost: FullHost = {
   bytes: nodeBytes,
   defaultStore: fileStore,
   boundAdvice: 'fileStore(folder, { maxTotalBytes })',

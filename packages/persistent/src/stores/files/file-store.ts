@@ -10,7 +10,7 @@ import { testStore } from '../test-store';
 import { fileLocks } from './file-locks';
 import { fileLogs } from './file-logs';
 import { eachOf } from '../../faults/each-of';
-import { itemsIn, namesIn, unlessMissing } from './files';
+import { batchesOfNames, itemsIn, unlessMissing } from './files';
 import { PATIENCE, removeIfLeftOver } from './leftovers';
 import { isLockName } from './lock-folder';
 import { readBody } from './read-body';
@@ -45,8 +45,10 @@ export function fileStore(folder?: string | URL, options: FileStoreOptions = {})
   const { maxTotalBytes = Infinity } = checkOptions(options, { maxTotalBytes: aQuantity });
   if (folder !== undefined)
     return storeIn(resolve(typeof folder === 'string' ? folder : fileURLToPath(folder)), maxTotalBytes);
-  return testStore() ?? storeIn(resolve(findProject().folder, 'node_modules/.cache/memokit'), maxTotalBytes);
+  return testStore() ?? storeIn(defaultFolder(), maxTotalBytes);
 }
+
+export const defaultFolder = (): string => resolve(findProject().folder, 'node_modules/.cache/memokit');
 
 function storeIn(root: string, maxTotalBytes: number): Store {
   const inside = join(root, sep);
@@ -68,11 +70,15 @@ function storeIn(root: string, maxTotalBytes: number): Store {
   const logs = fileLogs(pathOf, remove);
 
   async function* list(prefix: string, isDeep = false): AsyncGenerator<Listed> {
-    for (const name of await namesIn(pathOf(prefix))) {
-      const key = prefix + name;
-      const stats = parseTemporary(name) ? undefined : await fs.lstat(pathOf(key)).catch(unlessMissing);
-      if (stats?.isFile()) yield { key, size: stats.size };
-      else if (isDeep && stats?.isDirectory() && !isLockName(name)) yield* list(`${key}/`, true);
+    const statsOf = (name: string) =>
+      parseTemporary(name) ? undefined : fs.lstat(pathOf(prefix + name)).catch(unlessMissing);
+    for await (const names of batchesOfNames(pathOf(prefix))) {
+      const found = await Promise.all(names.map(statsOf));
+      for (const [i, name] of names.entries()) {
+        const stats = found[i];
+        if (stats?.isFile()) yield { key: prefix + name, size: stats.size };
+        else if (isDeep && stats?.isDirectory() && !isLockName(name)) yield* list(`${prefix}${name}/`, true);
+      }
     }
   }
 

@@ -7,6 +7,7 @@ import { mkdir, readdir, rename, rmdir } from './system-calls';
 
 const MAKE_TRIES = 5;
 const RENAME_TRIES = 7;
+const NAMES_IN_A_BATCH = 64;
 
 /** For `catch`: turns the errors with these codes into `undefined`. */
 export const unless =
@@ -21,6 +22,14 @@ export const unlessMissing = (error: unknown) => unless('ENOENT')(error);
 export const isDone = async (work: Promise<unknown>) => (await work.then(() => true, unlessMissing)) ?? false;
 
 export const namesIn = async (folder: string) => (await readdir(folder).catch(unlessMissing)) ?? [];
+
+/** As `namesIn`, a few at a time, so that a folder of any size takes little memory and gives its first names at once. */
+export async function* batchesOfNames(folder: string): AsyncGenerator<string[]> {
+  const items = await fs.opendir(folder, { bufferSize: NAMES_IN_A_BATCH }).catch(unlessMissing);
+  const names = [];
+  for await (const { name } of items ?? []) if (names.push(name) === NAMES_IN_A_BATCH) yield names.splice(0);
+  yield names;
+}
 
 /** Makes a folder and its parents. Node's recursive `mkdir` says ENOENT where the cause is a read-only disk. */
 async function makeFolder(folder: string): Promise<void> {

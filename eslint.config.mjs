@@ -18,6 +18,7 @@ const LAYERS = [
   'stores',
   'browser',
   'testing',
+  'cli',
 ];
 
 const layerRules = LAYERS.map((layer, i) => ({

@@ -9,7 +9,9 @@ import { codeScanner, LOADER, LOADER_FOR_COMMONJS } from './scripts/code-scanner
 const BUILD = '.build';
 const entries = readdirSync('entries', { recursive: true })
   .filter((file) => file.endsWith('.ts'))
-  .map((file) => file.slice(0, -3).replaceAll('\\', '/'));
+  .map((file) => file.slice(0, -3).replaceAll('\\', '/'))
+  // The command is run, and never imported.
+  .filter((entry) => entry !== 'cli');
 
 const OF_FUNCTION = 'F extends (...args: any[]) => any';
 /** Entries whose CommonJS form is their default export, with the other exports as its properties. */
@@ -46,7 +48,7 @@ const layers = (extension) => ({
 
 /** Emits each module under its own name with all its exports, as TypeScript wrote it. */
 const compile = {
-  input: entries.map((entry) => `entries/${entry}.ts`),
+  input: [...entries, 'cli'].map((entry) => `entries/${entry}.ts`),
   external,
   treeshake: false,
   output: { dir: BUILD, preserveModules: true, preserveModulesRoot: '.', hoistTransitiveImports: false },
@@ -142,6 +144,15 @@ const one = {
   plugins: ['js', 'cjs'].map((extension) => emit(`one.${extension}.flow`, readFileSync('entries/one.js.flow'))),
 };
 
+/** The command is one file of its own, so that it does not change how the entry points are split into chunks. */
+const command = {
+  input: `${BUILD}/entries/cli.js`,
+  external: sharing.external,
+  treeshake,
+  output: { file: 'dist/cli.js', banner: '#!/usr/bin/env node' },
+  plugins: [bundledPackages],
+};
+
 /** Types for a callable entry: `export =` the function, merged with a namespace of the other exports. */
 function callableTypes(entry) {
   const { name, types } = callable[entry];
@@ -173,4 +184,4 @@ const declarations = {
   plugins: [layers('.d.ts'), dts()],
 };
 
-export default [compile, sharing, one, declarations];
+export default [compile, sharing, one, command, declarations];

@@ -197,3 +197,19 @@ describe('the working folder', () => {
     expect(await f.has()).toBe(false);
   });
 });
+
+test.each([
+  ['a path', (path) => [path]],
+  ['a URL', (path) => pathToFileURL(path)],
+])('a result that holds %s of its checkout is not served in a copy', async (_, shape) => {
+  const first = folderWith({ '.git/HEAD': '', 'my pages/a.md': 'A' });
+  const list = async () => (await dependsOnFile('my pages'), shape(resolve('my pages/a.md')));
+  const outcomeIn = async (at) => (await runIn(at(), list)).map(String);
+  const own = (at) => String(shape(at('my pages/a.md')));
+  expect([await outcomeIn(first), await outcomeIn(first)]).toEqual([
+    [own(first), 'ran'],
+    [own(first), 'hit'],
+  ]);
+  const copy = copyOf(first);
+  expect(await outcomeIn(copy)).toEqual([own(copy), 'ran']);
+});

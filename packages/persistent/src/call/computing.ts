@@ -147,7 +147,8 @@ async function answerWithValue(
       run.report?.refuse(NOT_ENCODED);
     }
   }
-  const kept = age && payload && !isHint(age) ? { age, payload } : undefined;
+  const encoded = age && payload && !isHint(age) ? { age, payload } : undefined;
+  const kept = encoded && (run.trace?.sealValue?.(encoded) ?? encoded);
   if (kept && (await storing.storeValue(run, kept.payload, kept.age))) run.trace?.noteStored?.(kept);
   else if (!kept) await (age && payload ? storing.storeHint(run, age) : storing.dropOlder(run));
   runs.outdateReads(run);

@@ -62,6 +62,8 @@ export interface Trace {
   readBy?(caller: Frame | undefined): void;
   /** Whether another call of the same moment may share the run. `caller` is the member that makes that call. */
   mayGather?(caller: Frame | undefined): boolean;
+  /** After `seal`: adds what only the encoded value shows to depend on. */
+  sealValue?(value: StoredValue): StoredValue;
   /** The computed value is in the store, where the entries of its readers can refer to it. */
   noteStored?(stored: StoredValue): void;
   /** For the `memory` tier: adds what the result's entry only refers to. */

@@ -86,6 +86,8 @@ export interface Dependencies {
   /** When the first of the results that it read expires. */
   readonly expiresAt?: number;
   readonly references?: References;
+  /** The checkout that its value names. In another, the function would have given other paths. */
+  readonly place?: string;
 }
 
 /** The persisted calls that a result was computed from. */

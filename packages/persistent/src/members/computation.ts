@@ -9,7 +9,7 @@ import type { Attempts } from '../faults/attempts';
 import { failure } from '../faults/errors';
 import { audit, type Findings, type Start } from './audit';
 import type { Member } from './member';
-import { depthAbove, FEW_DEPENDENCIES, storeReferences, type Reference } from './reference';
+import { depthAbove, FEW_DEPENDENCIES, sizeOf, storeReferences, type Reference } from './reference';
 
 /** The call on whose behalf a computation's reads are checked: its own, or one that has joined it. */
 export interface Auditor {
@@ -26,7 +26,6 @@ interface Summary {
   readonly expiresAt: number;
   /** All the stored results that were read are right for every call before this moment. */
   readonly callsRightUntil: number;
-  readonly isCostly: boolean;
 }
 
 const referencesIn = (reads: Reads<Reference>) => reads.calls.map(({ of }) => of);
@@ -35,7 +34,7 @@ function summarize(reads: Reads<Reference>): Summary {
   const { size } = reads;
   const references = referencesIn(reads);
   const callsRightUntil = references.reduce((first, { rightUntil }) => Math.min(first, rightUntil), Infinity);
-  return { size, expiresAt: reads.expiresAt(), callsRightUntil, isCostly: size > FEW_DEPENDENCIES };
+  return { size, expiresAt: reads.expiresAt(), callsRightUntil };
 }
 
 const isSound = (findings: Findings | undefined) =>
@@ -53,6 +52,7 @@ export class Computation {
   /** None if the store could not be asked before the function was called, as nothing can then vouch for its reads. */
   readonly #start: Start | undefined;
   #sealed: Summary | undefined;
+  #isCostly = false;
   #final: Summary | undefined;
 
   constructor(
@@ -94,12 +94,14 @@ export class Computation {
     const files = projectFiles.toStored(findings.files, this.located.keyText);
     const until = expiresAt < Infinity && { expiresAt };
     const tags = Array.from(findings.tags);
-    return {
+    const dependencies = {
       follows: settings.follows!,
       files,
       ...until,
       ...storeReferences(isVouchedFor(tags) ? references : [], tags, ownTags),
     };
+    this.#isCostly = sizeOf(dependencies) > FEW_DEPENDENCIES;
+    return dependencies;
   }
 
   /** Whether the function has read more since `seal`, as that of a stream can. */
@@ -118,7 +120,7 @@ export class Computation {
     if (this.#startedAt < joiner.calledAt && summary.expiresAt <= calledAtTime) return false;
     if (this.rightUntil > joiner.calledAt) return true;
     if (recorder.hasSeenChange) return false;
-    return (summary.isCostly && this.rightUntil >= joiner.owedAt) || isSound(await this.#audit(joiner));
+    return (this.#isCostly && this.rightUntil >= joiner.owedAt) || isSound(await this.#audit(joiner));
   }
 
   #refuse(why: string): undefined {

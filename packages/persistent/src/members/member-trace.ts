@@ -12,7 +12,7 @@ import { Computation, type Auditor } from './computation';
 import { EntryCheck } from './entry-check';
 import type { Member } from './member';
 import { referenceTo, type StoredResult } from './referable';
-import { controlTag, type Reference } from './reference';
+import { controlTag, hasOnlyTags, type Reference } from './reference';
 import { Survey } from './survey';
 import { Verifier } from './verifier';
 
@@ -147,10 +147,14 @@ export class MemberTrace implements Trace, Auditor {
     return sealed;
   }
 
+  sealValue({ age, payload }: StoredValue): StoredValue {
+    const dependencies = age.dependencies!;
+    const place = hasOnlyTags(dependencies) ? undefined : this.member.files.placeNamedInValue(payload.bytes);
+    return { age: place ? { ...age, dependencies: { ...dependencies, place } } : age, payload };
+  }
+
   noteStored(stored: StoredValue): void {
-    const { files, references } = stored.age.dependencies!;
-    const restsOnTags = files.length === 0 && (references?.calls ?? []).every(({ tags }) => tags);
-    this.#source.result = { stored, restsOnTags };
+    this.#source.result = { stored, restsOnTags: hasOnlyTags(stored.age.dependencies!) };
     this.#survey.forget(this.located.digest);
   }
 

@@ -62,8 +62,15 @@ export function callsIn({ tags, references }: Dependencies): { call: Call; tags:
 
 export const ownTagsIn = ({ tags, references }: Dependencies): StoredTag[] => tags.slice(0, references?.ownTags);
 
+/** Whether an entry has no files, and the tags of all its calls are copied into it. */
+export const hasOnlyTags = ({ files, references }: Dependencies): boolean =>
+  files.length === 0 && (references?.calls ?? []).every(({ tags }) => tags);
+
+/** How much there is to check. A whole tree of files is always more than a few. */
 export const sizeOf = ({ tags, files, references }: Dependencies): number =>
-  tags.length + files.length + (references?.calls.length ?? 0);
+  tags.length +
+  files.reduce((size, { deep }) => size + (deep ? FEW_DEPENDENCIES + 1 : 1), 0) +
+  (references?.calls.length ?? 0);
 
 type Storable = Pick<Reference, 'call' | 'depth'> & { readonly tags?: ReadonlyMap<string, unknown> | undefined };
 

@@ -14,6 +14,8 @@ export interface Outcome {
 export interface Asker {
   readonly recorder: Recorder<Reference>;
   readonly askedAt: number;
+  /** Whether it is a costly check, or a part of one. */
+  readonly isCostly?: boolean | undefined;
 }
 
 interface Check {
@@ -125,20 +127,20 @@ export class Survey {
   async share<T extends Outcome>(
     key: string,
     name: string,
-    { recorder: asker, askedAt }: Asker,
+    { recorder: asker, askedAt, isCostly = false }: Asker,
     check: (recorder: Recorder<Reference>) => Promise<T>,
   ): Promise<T> {
     this.close();
     for (;;) {
       const earlier = this.#checks.get(key);
-      const shared = earlier && !earlier.recorder.hasSeenChange ? earlier : this.#begin(key, name, check);
+      const shared = earlier && !earlier.recorder.hasSeenChange ? earlier : this.#begin(key, name, check, isCostly);
       asker.read(shared.recorder);
       const outcome = (await shared.outcome) as T;
       if (outcome.lookedAt > askedAt || !shared.recorder.hasSeenChange) return outcome;
     }
   }
 
-  #begin(key: string, name: string, work: (recorder: Recorder<Reference>) => Promise<Outcome>): Check {
+  #begin(key: string, name: string, work: (recorder: Recorder<Reference>) => Promise<Outcome>, isPart: boolean): Check {
     const recorder = this.newRecorder(name, key);
     this.adopt(recorder.frame);
     const check: Check = {
@@ -147,18 +149,21 @@ export class Survey {
       outcome: Promise.resolve(recorder)
         .then(work)
         .then(
-          (outcome) => (this.#end(key, check, outcome.cost), outcome),
-          (error: unknown) => (this.#end(key, check, 0), Promise.reject(error)),
+          (outcome) => (this.#end(key, check, isPart || outcome.cost > FEW_DEPENDENCIES), outcome),
+          (error: unknown) => (this.#end(key, check, false), Promise.reject(error)),
         ),
     };
     this.#checks.set(key, check);
     return check;
   }
 
-  /** Only a costly check is kept for later askers. So in a small program, every call sees the files as they are. */
-  #end(key: string, check: Check, cost: number): void {
+  /**
+   * Only a costly check is kept for later askers. So in a small program, every call sees the files as they are. Its
+   * parts are kept too, so that after a change to one of them the others need no new look.
+   */
+  #end(key: string, check: Check, isWorthKeeping: boolean): void {
     const isListed = this.#checks.get(key) === check;
-    const isKept = isListed && cost > FEW_DEPENDENCIES && this.#holders > 0;
+    const isKept = isListed && isWorthKeeping && this.#holders > 0;
     if (isKept) (this.#keeper ??= this.newRecorder('a survey', '')).read(check.recorder);
     else if (isListed) this.#checks.delete(key);
     check.recorder.end(Infinity);

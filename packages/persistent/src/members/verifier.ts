@@ -87,7 +87,9 @@ export class Verifier {
   /** The present outcome of a call. A cycle leaves it without a value, and the run that follows will meet the cycle. */
   async outcomeOf(call: Call, asker: Asker): Promise<CallOutcome> {
     try {
-      return await this.survey.share(call.digest, call.names[2], asker, (recorder) => this.#check(call, recorder));
+      return await this.survey.share(call.digest, call.names[2], asker, (recorder) =>
+        this.#check(call, { ...asker, recorder, askedAt: recorder.startedAt }),
+      );
     } catch (error) {
       if (!isCycleError(error)) throw error;
       this.survey.stopRepeating();
@@ -106,6 +108,8 @@ export class Verifier {
       this.member.files.verify(dependencies.files, this.member.origin),
     ]);
     if ('changed' in files) return changed('file', files.changed);
+    const { place } = dependencies;
+    if (place !== undefined && !this.member.files.isHere(place)) return changed('file', this.member.files.root);
     const outdatedTags = new Set(outdated);
     const ownTag = ownTagsIn(dependencies).find(([name]) => outdatedTags.has(name));
     if (ownTag) return changed('tag', ownTag[0]);
@@ -141,8 +145,9 @@ export class Verifier {
     for (const file of files) asker.recorder.addFile(file);
 
     const newTags = new Map<string, StoredTag[]>();
+    const isCostly = asker.isCostly || verdict.cost > FEW_DEPENDENCIES;
     for (const call of openCalls) {
-      const outcome = await this.outcomeOf(call, asker);
+      const outcome = await this.outcomeOf(call, { ...asker, isCostly });
       verdict.cost += outcome.cost;
       verdict.lookedAt = Math.min(verdict.lookedAt, outcome.lookedAt);
       verdict.freshUntil = Math.min(verdict.freshUntil, outcome.freshUntil);
@@ -190,9 +195,9 @@ export class Verifier {
     };
   }
 
-  async #check(call: Call, recorder: Recorder<Reference>): Promise<CallOutcome> {
+  async #check(call: Call, asker: Asker): Promise<CallOutcome> {
     const { survey } = this;
-    const asker = { recorder, askedAt: recorder.startedAt };
+    const { recorder } = asker;
     const ahead = survey.ahead.get(call.digest) as Promise<InnerEntry | undefined> | undefined;
     survey.ahead.delete(call.digest);
     const entry = await (ahead ?? this.#read(call));

@@ -8,6 +8,7 @@ import { isAbsolute, resolve, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { workingFolder } from '@memokit/group';
 import type { StoredFile } from '../../entry/entry-format';
+import { asBuffer } from '../buffers';
 import { findProject } from '../naming/project';
 import { findRoot, findScriptRoot } from '../naming/root';
 import type { Target } from './file-look';
@@ -41,7 +42,7 @@ const quoted = (text: string) => JSON.stringify(text);
 export class Checkout {
   /** As it was given, perhaps through a link. */
   readonly #givenRoot: string;
-  readonly #root: string;
+  readonly root: string;
   /** The root around the main script, which may be run from the folder of another checkout. */
   readonly #scriptRoot: string;
   /** What the relative paths of format 2 start from. */
@@ -49,17 +50,24 @@ export class Checkout {
 
   constructor(root: string | URL | undefined) {
     this.#givenRoot = root === undefined ? findRoot() : resolve(textOf(root));
-    this.#root = wayTo(this.#givenRoot).end;
-    this.#scriptRoot = (root === undefined ? findScriptRoot() : undefined) ?? this.#root;
+    this.root = wayTo(this.#givenRoot).end;
+    this.#scriptRoot = (root === undefined ? findScriptRoot() : undefined) ?? this.root;
   }
 
   /** A text for all that a function may have made an absolute path from. */
   get place(): string {
-    return Array.from(new Set([this.#root, workingFolder(), this.#scriptRoot]), quoted).join();
+    return Array.from(new Set([this.root, workingFolder(), this.#scriptRoot]), quoted).join();
   }
 
   isNamedIn(keyText: string): boolean {
-    return keyText.includes(quoted(this.#root).slice(1, -1)) || namesPathOnDisk(keyText);
+    return keyText.includes(quoted(this.root).slice(1, -1)) || namesPathOnDisk(keyText);
+  }
+
+  /** Whether an encoded value has one of its roots in it, as a path or in a URL. */
+  isNamedInValue(payload: Uint8Array): boolean {
+    const roots = Array.from(new Set([this.root, this.#givenRoot, this.#scriptRoot]));
+    const forms = roots.flatMap((root) => [root, quoted(root).slice(1, -1), pathToFileURL(root).pathname]);
+    return Array.from(new Set(forms)).some((form) => asBuffer(payload).includes(form));
   }
 
   /** Gives a function for the files of the call with this key. */
@@ -71,10 +79,10 @@ export class Checkout {
       if (relative !== undefined) return { path: relative.replaceAll(sep, '/'), base: 'cwd' };
       if (hasPaths && isArgument(path)) return { path };
       const inner = this.#withoutLinkToRoot(path);
-      const [fromRoot, fromCwd] = [pathTo(this.#root, inner), pathTo(folder, inner)];
-      const isNearScript = this.#scriptRoot === this.#root || isWithin(this.#scriptRoot, inner);
+      const [fromRoot, fromCwd] = [pathTo(this.root, inner), pathTo(folder, inner)];
+      const isNearScript = this.#scriptRoot === this.root || isWithin(this.#scriptRoot, inner);
       const fromScript = isNearScript ? pathTo(this.#scriptRoot, inner) : null;
-      const isInside = isWithin(this.#root, path) || isWithin(this.#givenRoot, path);
+      const isInside = isWithin(this.root, path) || isWithin(this.#givenRoot, path);
       return {
         path: fromRoot,
         base: 'root',
@@ -89,10 +97,10 @@ export class Checkout {
   pathsOf({ path, base, fromCwd = path, fromScript = path, absolute }: StoredPath, folder: string): string[] {
     if (base === 'cwd') return [pathFrom(folder, path)];
     if (!base) return [isAbsolute(path) ? path : resolve(this.#packageFolder, path)];
-    const paths = [pathFrom(this.#root, path)];
+    const paths = [pathFrom(this.root, path)];
     const add = (other: string) => paths.includes(other) || paths.push(other);
-    if (folder !== this.#root || fromCwd !== path) add(pathFrom(folder, fromCwd));
-    if (fromScript !== null && (this.#scriptRoot !== this.#root || fromScript !== path)) {
+    if (folder !== this.root || fromCwd !== path) add(pathFrom(folder, fromCwd));
+    if (fromScript !== null && (this.#scriptRoot !== this.root || fromScript !== path)) {
       add(pathFrom(this.#scriptRoot, fromScript));
     }
     if (absolute) add(absolute);
@@ -101,10 +109,10 @@ export class Checkout {
 
   /** A path that enters the root through a link, as if it began at the root. */
   #withoutLinkToRoot(path: string): string {
-    if (isWithin(this.#root, path) || !wayTo(path).steps.some(({ isLink }) => isLink)) return path;
+    if (isWithin(this.root, path) || !wayTo(path).steps.some(({ isLink }) => isLink)) return path;
     for (const start of [path, ...foldersAbove(path)].reverse()) {
       const { end } = wayTo(start);
-      if (isWithin(this.#root, end)) return end + path.slice(start.length);
+      if (isWithin(this.root, end)) return end + path.slice(start.length);
     }
     return path;
   }

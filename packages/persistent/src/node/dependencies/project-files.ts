@@ -73,11 +73,13 @@ const isQuietSince = (moment: number) => lastEventAt() < moment && folderClock()
 export function openFiles(root: string | URL | undefined): ProjectFiles {
   const checkout = new Checkout(root);
   return {
+    root: checkout.root,
     beginAudit,
     verify: (files, reader) => verify(checkout, files, reader),
     isOvertaken: (read: AnyLook) => !!read.isOvertaken,
     quietSince: (moment) => isQuietSince.bind(undefined, moment),
     placeNamedIn: (keyText) => (checkout.isNamedIn(keyText) ? checkout.place : undefined),
+    placeNamedInValue: (payload) => (checkout.isNamedInValue(payload) ? checkout.place : undefined),
     isHere: (place) => place === checkout.place,
 
     toStored(files, keyText) {

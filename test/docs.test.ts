@@ -1,12 +1,16 @@
+import { randomUUID } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import ts from 'typescript';
 import { compile } from './support/compile';
-import { ROOT } from './support/processes';
+import { exec, ROOT, temporaryFolder } from './support/processes';
 
 const read = (path) => readFileSync(join(ROOT, path), 'utf8');
-const pages = ['README.md', 'CONTRIBUTING.md', ...readdirSync(`${ROOT}/docs`).map((name) => `docs/${name}`)].filter(
-  (path) => path.endsWith('.md'),
-);
+const pages = [
+  'README.md',
+  'CONTRIBUTING.md',
+  ...readdirSync(`${ROOT}/docs`, { recursive: true }).map((name) => `docs/${name}`),
+].filter((path) => path.endsWith('.md'));
 const samples = pages.flatMap((page) =>
   [...read(page).matchAll(/^ *```(\w*)\n(.*?)^ *```$/gms)].map(([, language, code]) => ({ page, language, code })),
 );
@@ -17,13 +21,35 @@ test('every code sample compiles against the built package', async () => {
   rmSync(folder, { recursive: true, force: true });
   mkdirSync(folder, { recursive: true });
   const files = samples
-    .filter(({ language }) => language !== 'sh')
+    .filter(({ language }) => language !== 'sh' && language !== 'text')
     .map(({ page, code }, i) => {
       const file = join(folder, `${basename(page, '.md')}-${i}.mts`);
       return (writeFileSync(file, code), file);
     });
   // types.test.ts checks the declaration files themselves.
   expect([files.length > 0, await compile(...files, '--skipLibCheck')]).toEqual([true, '']);
+});
+
+const linesPrintedBy = (code) => [...code.matchAll(/\/\/ prints: (.*)/g)].map(([, line]) => line);
+
+test.each(samples.filter(({ code }) => linesPrintedBy(code).length > 0))(
+  'a sample in $page prints what it says',
+  async ({ code }) => {
+    const folder = join(ROOT, '.cache/printing');
+    const file = join(folder, `${randomUUID()}.mjs`);
+    mkdirSync(folder, { recursive: true });
+    writeFileSync(file, ts.transpile(code, { module: ts.ModuleKind.ESNext, target: ts.ScriptTarget.ES2022 }));
+    const env = { ...process.env, NO_COLOR: '1', FORCE_COLOR: undefined };
+    const { stdout, stderr } = await exec(process.execPath, [file], { cwd: temporaryFolder(), env });
+    rmSync(file);
+    expect([stderr, stdout.trimEnd().split('\n')]).toEqual(['', linesPrintedBy(code)]);
+  },
+);
+
+test.each(pages)('no table cell of %s is over 160 characters', (page) => {
+  const rows = read(page).match(/^\|.*/gm) ?? [];
+  const cells = rows.flatMap((row) => row.split(/(?<!\\)\|/)).map((cell) => cell.trim());
+  expect(cells.filter((cell) => cell.length > 160 && !/^[-:]+$/.test(cell))).toEqual([]);
 });
 
 test('every npm script that is named exists', () => {
@@ -47,7 +73,9 @@ test.each(pages)('the links of %s lead somewhere', (page) => {
 });
 
 test('every rule of the architecture names a file and a test that exist', () => {
-  const rows = [...read('docs/architecture.md').matchAll(/\| `(\w+)\/(\S+\.ts)` +\| `(\w+)\/(\S+\.test\.ts)` +\|/g)];
+  const rows = [
+    ...read('docs/insides/architecture.md').matchAll(/\| `(\w+)\/(\S+\.ts)` +\| `(\w+)\/(\S+\.test\.ts)` +\|/g),
+  ];
   const files = rows.flatMap(([, layer, code, tester, test]) => [`${layer}/src/${code}`, `${tester}/test/${test}`]);
   expect([rows.length > 10, files.filter((file) => !existsSync(join(ROOT, 'packages', file)))]).toEqual([true, []]);
 });

@@ -101,7 +101,7 @@ describeWith(
   }
 
   test("the manual's example works, without Node's modules", async () => {
-    const [, example] = /```ts\n(.*?)```/s.exec(readFileSync(join(ROOT, 'docs/serverless.md'), 'utf8'));
+    const [, example] = /```ts\n(.*?)```/s.exec(readFileSync(join(ROOT, 'docs/guides/serverless.md'), 'utf8'));
     await stop(worker);
     await serve(bundle(example), ['no_nodejs_compat', 'no_nodejs_compat_v2']);
     expect([await loading('a', 'one'), await get('a'), asked]).toEqual(['one', 'one', ['a']]);

@@ -3,12 +3,12 @@ import { join } from 'node:path';
 import { describeInChromium, tab } from '../browser/chromium';
 import { ROOT, startServer, temporaryFolder } from '../support/processes';
 
-const SAMPLE = /```ts\n(.*?)```/s.exec(readFileSync(join(ROOT, 'docs/ui.md'), 'utf8'))[1];
+const SAMPLE = /```ts\n(.*?)```/s.exec(readFileSync(join(ROOT, 'docs/guides/ui.md'), 'utf8'))[1];
 const MAIN = `${SAMPLE}
   const table = new Table([{ name: 'b', isDone: true }, { name: 'a', isDone: true }]);
   document.body.innerHTML = '<output>' + [names(table.sorted), table.sorted === table.sorted];`;
 
-/** Opens the sample of docs/ui.md, in a project with the two tsconfig files of Vite's React template. */
+/** Opens the sample of docs/guides/ui.md, in a project with the two tsconfig files of Vite's React template. */
 async function open(mode, compilerOptions) {
   const project = temporaryFolder();
   for (const folder of ['src', 'node_modules']) mkdirSync(join(project, folder));

@@ -1,4 +1,4 @@
-// Rules 1 to 8 of docs/api.md, on every cache of the engine and on every preset of memokit/lite.
+// Rules 1 to 8 of docs/reference/memoize.md, on every cache of the engine and on every preset of memokit/lite.
 import { runInNewContext } from 'node:vm';
 import * as lite from '@memokit/lite';
 import { memoize } from '@memokit/presets';

@@ -26,7 +26,7 @@ test.each([
     const before = await requests();
     await call();
     counted[row] = (await requests()) - before;
-    documented[row] = Number(sampleOf('stores.md', new RegExp(`\\| ${row} +\\|(.*)`)).split('|')[column]);
+    documented[row] = Number(sampleOf('stores/README.md', new RegExp(`\\| ${row} +\\|(.*)`)).split('|')[column]);
   }
   expect(counted).toEqual(documented);
 });

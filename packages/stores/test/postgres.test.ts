@@ -37,7 +37,7 @@ describeWithPostgres('PostgreSQL', () => {
       await client.query('CREATE DATABASE granted');
       const owner = await openStore({ ...specOf(), settings: { database: 'granted' } });
       await owner.client.query('REVOKE CREATE ON SCHEMA public FROM PUBLIC');
-      await owner.client.query(sampleOf('postgres.md', /<<'SQL'\n(.*?)\nSQL/s));
+      await owner.client.query(sampleOf('stores/postgres.md', /<<'SQL'\n(.*?)\nSQL/s));
     });
     serverSuite(asApp);
 

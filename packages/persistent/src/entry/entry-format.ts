@@ -1,4 +1,4 @@
-// Formats 1 to 3, as docs/entry-format.md gives them. Whatever changes here needs a new version, beside these.
+// Formats 1 to 3, as docs/insides/entry-format.md gives them. Whatever changes here needs a new version, beside these.
 import { concat, type Bytes } from './bytes';
 import { jsonPayload, type Payload } from './codec';
 import type { Names } from './location';

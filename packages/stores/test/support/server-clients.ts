@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { ROOT } from '../../../../test/support/processes';
 
-/** Every major version that docs/redis.md names. ioredis 5.4 is from before its automatic pipelines were mended. */
+/** Every major version that docs/stores/redis.md names. ioredis 5.4 is from before its automatic pipelines were mended. */
 export const REDIS_CLIENTS = [
   ['node-redis 5', { kind: 'node-redis', library: 'redis-5' }],
   ['node-redis 6', { kind: 'node-redis' }],
@@ -15,6 +15,6 @@ export const sampleOf = (page, pattern) => pattern.exec(readFileSync(`${ROOT}/do
 
 /** The words of the documented command that makes the Redis user `memokit`, whose password is `secret`. */
 export const documentedAcl = () =>
-  sampleOf('redis.md', /redis-cli (ACL SETUSER.*?)\n```/s)
+  sampleOf('stores/redis.md', /redis-cli (ACL SETUSER.*?)\n```/s)
     .replace(/['\\]/g, '')
     .split(/\s+/);

@@ -1,4 +1,4 @@
-// The record of which source has stored a function's entries, and since when. See docs/entry-format.md.
+// The record of which source has stored a function's entries, and since when. See docs/insides/entry-format.md.
 import { MAGIC } from '../../entry/entry-format';
 import { applicationPrefix } from '../../entry/location';
 import { hexOf } from '../hash';

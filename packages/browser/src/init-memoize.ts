@@ -12,9 +12,9 @@ import { indexedDbStore } from './indexed-db/indexed-db-store';
 
 /** The options of `initMemoize`. */
 export interface InitOptions extends Omit<NodeOptions, 'name' | 'version' | 'group' | 'root' | 'index' | 'readLegacy'> {
-  /** The application's name, with which every key begins. */
+  /** The application's name, which is part of every key. Required. */
   name: string;
-  /** The application's version. Each version has entries of its own. Default: `null`, for entries that outlast versions. */
+  /** The application's version. Each version has its own entries. Default: `null`, to keep entries across versions. */
   version?: string | null;
 }
 
@@ -27,12 +27,16 @@ const browserHost = (): Host => ({
 });
 
 /**
- * Gives `persist(fn, name, options)`, which memoizes functions in a store that outlasts the page.
- * Default store: `indexedDbStore()`, which is in memory once `memokit/testing` is imported.
+ * Chooses a store, and returns `persist(fn, name, options)`. A function that you give to `persist` keeps its results in
+ * the store, so they survive a reload. `options` are the defaults for all these functions.
+ *
+ * Default store: `indexedDbStore()`, or memory once `memokit/testing` is imported.
  *
  * @example
  * const persist = initMemoize(indexedDbStore(), { name: 'editor', version: '3' });
- * const thumbnail = persist(makeThumbnail, 'thumbnail', { maxAge: 7 * 864e5 });
+ * const square = persist((n: number) => n * n, 'square');
+ * await square(4); // runs, and stores 16
+ * await square(4); // does not run, not even after a reload
  */
 export function initMemoize(store: Store | undefined, options: InitOptions): Persist & TagControl {
   return createInitMemoize(browserHost())(store, options);

@@ -26,51 +26,78 @@ import { SyncMember } from './sync-member';
 import { Tags, userTag, WHOLE_GROUP } from './tags';
 import { WeakList } from './weak-list';
 
-/** A value that members can depend on. */
+/** A value that the functions of a group can depend on. `group.input(value)` makes an input. */
 export interface Input<T> {
+  /** Returns the value. Inside a function of the group, also makes the result depend on this input. */
   get(): T;
-  /** Outdates what has read it, unless the value is the same by `Object.is`. */
+  /** Changes the value, and invalidates the results that read it. Does nothing if the value is equal by `Object.is`. */
   set(value: T): void;
 }
 
-/** Memoized functions whose results know what they were computed from. Give it to each as its `group` option. */
+/**
+ * Memoized functions that track what each result was computed from: inputs, tags, files and each other's results. A
+ * function that has the group as its `group` option is a member.
+ */
 export interface Group {
+  /** Makes an input: a value that members read with `get`, and that you change with `set`. */
   input<T>(value: T): Input<T>;
-  /** Makes the result that is being computed depend on these tags. Outside a member it does nothing. */
+  /** Makes the result that is being computed depend on these tags. Does nothing outside a member. */
   dependsOn(...tags: string[]): void;
   /**
-   * Gives a function whose reads count for the run that is under way now, wherever it is called from. Use it for each
-   * job that a member hands to a queue, a pool or an emitter. Outside a member, the reads count for nobody.
+   * Ties `fn` to the member that is running now. Whatever `fn` reads becomes a dependency of that member's result,
+   * wherever `fn` is called from. Use `bind` for each job that a member hands to a queue, a pool or an emitter. If no
+   * member is running, the reads of `fn` are not tracked.
    *
    * @example
-   * const page = memoizeAsync((id: number) => queue.add(group.bind(() => render(id))), { group });
+   * declare function enqueue(job: () => number): Promise<number>; // your job queue
+   * const group = createGroup();
+   * const rate = group.input(2);
+   * const price = memoizeAsync((net: number) => enqueue(group.bind(() => net * rate.get())), { group });
+   * await price(10); // runs: 20
+   * rate.set(3);
+   * await price(10); // runs again: 30
    */
   bind<This, A extends unknown[], R>(fn: (this: This, ...args: A) => R): (this: This, ...args: A) => R;
   /**
-   * Calls `fn` with `args`, and gives its result. What it reads counts for nobody, and it is no part of a cycle.
+   * Calls `fn` with `args` and returns its result, without tracking. What `fn` reads does not become a dependency, and
+   * its calls do not count as part of a cycle.
    *
    * @example
-   * group.untracked(() => console.log(rate.get()));
+   * const group = createGroup();
+   * const rate = group.input(2);
+   * const price = memoize((net: number) => net * group.untracked(() => rate.get()), { group });
+   * price(10); // runs: 20
+   * rate.set(3);
+   * price(10); // does not run: still 20
    */
   untracked<A extends unknown[], R>(fn: (...args: A) => R, ...args: A): R;
-  /** Outdates what depends on a tag: in memory at once, and in the group's stores once the promise resolves. */
+  /**
+   * Invalidates every result that depends on a tag: in memory at once, and in the group's stores by the time the
+   * promise resolves.
+   */
   invalidateTag(tag: string): Promise<void>;
-  /** The same for every result of every member. */
+  /** Invalidates every result of every member: in memory at once, and in stores by the time the promise resolves. */
   clear(): Promise<void>;
   /**
-   * Calls `listener` after each change by an input, a tag, a file or a member's control, but not on expiry. Gives the
-   * function that ends this. It works unbound.
+   * Calls `listener` after each change made through an input, a tag, a file or a member's method such as `delete`.
+   * Expiry does not call it. Returns a function that unsubscribes. `subscribe` needs no `this`, so you can pass it
+   * straight to React's `useSyncExternalStore`.
    *
    * @example
-   * const sum = useSyncExternalStore(group.subscribe, () => total(id));
+   * const group = createGroup();
+   * const rate = group.input(2);
+   * const unsubscribe = group.subscribe(() => console.log('changed'));
+   * rate.set(3); // calls the listener
+   * unsubscribe();
    */
   subscribe(this: void, listener: () => void): () => void;
 }
 
+/** The options of `createGroup`. */
 export interface GroupOptions {
   /**
-   * Groups of one name in a process hear each other's `invalidateTag` and `clear`, and each keeps its own entries. Give
-   * one where a framework loads your module more than once, as Next.js does. By default a group has no name.
+   * Groups with the same name in one process share `invalidateTag` and `clear`, but each keeps its own entries. Set a
+   * name if a framework loads your module more than once, as Next.js does. Default: no name.
    */
   name?: string | undefined;
 }
@@ -93,7 +120,19 @@ function createInput<T>(value: T, audience: Audience): Input<T> {
   };
 }
 
-/** Makes a group. Its members are the functions that are memoized with it as their `group` option. */
+/**
+ * Makes a group. Functions that have it as their `group` option track what they read, and run again only after some of
+ * that has changed.
+ *
+ * @example
+ * const group = createGroup();
+ * const rate = group.input(2);
+ * const price = memoize((net: number) => net * rate.get(), { group });
+ * price(10); // runs: 20
+ * price(10); // does not run
+ * rate.set(3);
+ * price(10); // runs again: 30
+ */
 export function createGroup(options: GroupOptions = {}): Group {
   const { name } = checkOptions(options, { name: aName });
   batching().followReads = followBatchReads;

@@ -3,101 +3,129 @@ import type { AnyFunction, AnyGroup, Args, CacheRecipe } from '@memokit/core';
 import type { Codec } from './entry/codec';
 import type { BlobStore, Store } from './stores/store';
 
-/** The options that can be set for all functions, and for each. */
+/** The options that both `initMemoize` (for all functions) and `persist` (for one function) take. */
 export interface SharedOptions<A extends Args, V, This = unknown> extends FreshnessOptions<A, V> {
   /** Run the function on every call, and leave the store alone. Default: `false`. */
   disable?: boolean;
-  /** One value that stands for the arguments, and goes through `stableKey`. Default: the arguments themselves. */
+  /** Returns the value that identifies a call, which then goes through `stableKey`. Default: all the arguments. */
   key?: (this: This, ...args: A) => unknown;
   /**
-   * Entries keep their arguments. In a group, an outdated call can then be made again by itself, and its readers do not
-   * run if its value is the same. Default: `false`, as arguments may be secrets.
+   * Stores the arguments with each entry. In a group, an outdated inner call can then be repeated alone, and its
+   * callers do not run if its value is unchanged. Default: `false`, because arguments may be secrets.
    */
   keepArgs?: boolean;
-  /** The tags by which `invalidateTag` finds an entry. */
+  /** Returns the tags of a result, so that `invalidateTag` can find its entry. Default: no tags. */
   tags?: (value: V, args: A) => readonly string[];
   /** A bounded cache in front of the store, such as `lruCache({ max })`. Default: none. */
   memory?: CacheRecipe<A, V>;
   /** Milliseconds for which `memory` serves a value without asking the store. Default: `1000`. */
   memoryMaxAge?: number;
-  /** Gives each caller its own copy of a value. Only hits in `memory` need it. Default: those share the value. */
+  /** Gives each caller its own copy of a value. Only hits in `memory` need this. Default: they share one value. */
   copy?: (value: V) => V;
   /** Milliseconds after which a run of the function rejects its callers with a `TimeoutError`. Default: no limit. */
   timeout?: number;
-  /** Replaces the default encoding of values. */
+  /** Your own encoding of values. Default: the built-in encoding, which keeps types such as `Date` and `Map`. */
   codec?: Codec;
-  /** The store whose locks to use. Default: the store itself. */
+  /** Another store whose locks to use, for a store that has none. Default: the store's own locks. */
   lock?: Store;
-  /** Milliseconds after which a lock that is not renewed is taken over. Default: `10_000`. */
+  /** Milliseconds after which another process may take over a lock that was not renewed. Default: `10_000`. */
   lockLease?: number;
   /** Milliseconds to wait for another process before computing anyway. Default: `300_000`. */
   lockWait?: number;
-  /** Milliseconds after which a call to the store counts as failed. Default: `2000`, or the store's own. */
+  /** Milliseconds after which a request to the store counts as failed. Default: the store's `timeout`, or `2000`. */
   storeTimeout?: number;
 }
 
 /** The options of `initMemoize`. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- these callbacks serve functions of any type
 export interface InitOptions extends SharedOptions<any[], any> {
-  /** The application's name. Default: an installed library's or tool's own, else `npm_package_name`, else that in the nearest package.json. */
+  /**
+   * The application's name, which is part of every key. Default: the name of the installed library or tool that calls
+   * `initMemoize`, else `npm_package_name`, else the name in the nearest package.json.
+   */
   name?: string;
-  /** Its version, or `null` for entries that outlast versions. Default: found as `name` is. */
+  /**
+   * The application's version. Each version has its own entries, and `null` keeps entries across versions. Default:
+   * found in the same places as `name`.
+   */
   version?: string | null;
-  /** Makes the functions members of a group, from `memokit/group`. Default: none. */
+  /** Adds every persisted function to this group, made by `createGroup`. Default: none. */
   group?: AnyGroup;
-  /** The folder that the paths of `dependsOnFile` are stored relative to. Default: the workspace's or repository's, else the package's. */
+  /**
+   * The paths of `dependsOnFile` are stored relative to this folder. Default: the root of the workspace or repository,
+   * else the folder of the package.
+   */
   root?: string | URL;
-  /** For a blob store that chooses its own keys: where to keep them. */
+  /** For a blob store that chooses its own keys: a second store that remembers those keys. Default: none. */
   index?: Store | BlobStore;
-  /** On a miss, carry over the JSON or Buffer entry that persistent-memoize 0.0.3 left. Default: `false`. */
+  /** On a miss, reuse the JSON or Buffer entry that persistent-memoize 0.0.3 stored. Default: `false`. */
   readLegacy?: boolean;
 }
 
 /** The options of `persist`. */
 export interface PersistOptions<F extends AnyFunction>
   extends SharedOptions<Parameters<F>, Value<F>, ThisParameterType<F>>, Pick<InitOptions, 'readLegacy'> {
-  /** Change it when the function's results change. `null` leaves it out. Default: `'latest'`. */
+  /** The function's version. Change it when the results change. `null` leaves it out of keys. Default: `'latest'`. */
   version?: string | null;
 }
 
-/** Counts since the function was persisted, in this process. */
+/** What `stats()` returns: the counts in this process since `persist` was called. */
 export interface PersistentStats extends Stats {
   /** The hits that `memory` answered. */
   memoryHits: number;
-  /** The hits that the store answered. The other hits joined a computation in this process. */
+  /** The hits that the store answered. All remaining hits waited for the same call in progress in this process. */
   storeHits: number;
-  /** The times that a call's request to the store failed or timed out, or met a damaged entry. */
+  /** How often a call's request to the store failed, timed out or found a damaged entry. */
   storeFailures: number;
 }
 
 export interface TagControl {
-  /** Outdates every entry of the application that has this tag, whichever function and process stored it. */
+  /** Invalidates every entry of the application that has this tag, whichever function or process stored it. */
   invalidateTag(tag: string): Promise<void>;
 }
 
-/** What a persisted function can be asked to do. All but `refresh` reject if the store fails, or cannot do it. */
+/**
+ * The methods of a persisted function. The async methods, except `refresh`, reject if the store fails or does not
+ * support the operation.
+ */
 export interface PersistentControls<F extends AnyFunction> extends TagControl {
-  /** Forgets the entry for these arguments, and tells whether there was one. */
+  /** Removes the entry for these arguments, and tells whether there was an entry. */
   delete(...args: Parameters<F>): Promise<boolean>;
   /** Whether the store has an entry for these arguments that would be served at once. */
   has(...args: Parameters<F>): Promise<boolean>;
-  /** Computes and stores anew. Other callers get the old value meanwhile, and still do if this fails. */
+  /** Runs the function and stores the new result. Other callers get the old value meanwhile, or if the run fails. */
   refresh(...args: Parameters<F>): Promise<Value<F>>;
-  /** Forgets every entry of this function and version. */
+  /** Removes every entry of this function and version. */
   clear(): Promise<void>;
-  /** Removes its expired and damaged entries, then the oldest until `maxBytes` are left. Tells how many went. */
+  /**
+   * Removes the function's expired and damaged entries. With `maxBytes`, also removes the oldest entries until the rest
+   * fit. Returns the number of entries removed.
+   */
   prune(options?: { maxBytes?: number }): Promise<number>;
+  /** Returns the counts of hits, misses and failures in this process. */
   stats(): PersistentStats;
 }
 
-/** `F`, always returning a promise, with the controls. */
+/** A persisted function. It takes the arguments of `F`, always returns a promise, and has methods like `delete`. */
 export type Persisted<F extends AnyFunction> = Promised<F> & PersistentControls<F>;
 
 type ForBound = 'use maxTotalBytes on the store, or memory: lruCache({ max })';
 
-/** Memoizes `fn` in the store, under a name that no other function has. */
-export type Persist = <F extends AnyFunction>(
-  fn: F,
-  name: string,
-  options?: PersistOptions<F> & ForeignOptions<'use maxAge', ForBound>,
-) => Persisted<F>;
+/** The `persist` function, which `initMemoize` returns. */
+export type Persist =
+  /**
+   * Memoizes `fn` in the store. `name` identifies its entries, so no other function may have the same name.
+   *
+   * @example
+   * const persist = initMemoize(memoryStore(), { name: 'shop' });
+   * const square = persist((n: number) => n * n, 'square', { maxAge: 60_000 });
+   * await square(4); // runs
+   * await square(4); // does not run, for one minute
+   * await square.delete(4);
+   * await square(4); // runs again
+   */
+  <F extends AnyFunction>(
+    fn: F,
+    name: string,
+    options?: PersistOptions<F> & ForeignOptions<'use maxAge', ForBound>,
+  ) => Persisted<F>;

@@ -13,7 +13,7 @@ export interface GcsBucket {
 
 /** The options of `gcsStore`. */
 export interface GcsOptions {
-  /** Put before every key, as it is. Default: none. */
+  /** Text to put before every key. No `/` is added. Default: none. */
   prefix?: string;
 }
 
@@ -27,7 +27,16 @@ const IN_PARTS = { resumable: true, chunkSize: 4 * 2 ** 20 };
 const NOT_FOUND = 404;
 const PAST_THE_END = 416;
 
-/** Keeps entries in a Google Cloud Storage bucket. */
+/**
+ * Keeps entries in a Google Cloud Storage bucket.
+ *
+ * @example
+ * declare const bucket: Parameters<typeof gcsStore>[0]; // new Storage().bucket('results')
+ * const persist = initMemoize(gcsStore(bucket, { prefix: 'cache/' }));
+ * const square = persist((n: number) => n * n, 'square');
+ * await square(4); // runs
+ * await square(4); // does not run: reads the stored result
+ */
 export function gcsStore(given: GcsBucket, options: GcsOptions = {}): Store {
   check('gcsStore', given, {
     takes: 'a bucket of @google-cloud/storage',

@@ -2,7 +2,7 @@ import { check, checkOptions, type Rules } from '@memokit/core';
 
 /** The options of a store that holds a whole entry in memory. */
 export interface BufferingOptions {
-  /** The largest entry to store. A larger result goes to its caller unstored. Default: 32 MiB. */
+  /** The size of the largest entry, in bytes. A larger result is returned but not stored. Default: 32 MiB. */
   maxBytes?: number;
 }
 

@@ -9,8 +9,9 @@ import { shareOf } from './pool-share';
 export interface S3Options {
   /** An `S3Client` of AWS SDK 3. */
   client: { send(...args: never[]): unknown };
+  /** The name of an existing bucket. */
   bucket: string;
-  /** Put before every key, as it is. Default: none. */
+  /** Text to put before every key. No `/` is added. Default: none. */
   prefix?: string;
 }
 
@@ -25,7 +26,16 @@ function unlessMissing(error: Error): undefined {
   if (error.name !== 'NoSuchKey') throw error;
 }
 
-/** Keeps entries in an S3 bucket. It needs @aws-sdk/client-s3, and for streams @aws-sdk/lib-storage. */
+/**
+ * Keeps entries in an S3 bucket. Needs `@aws-sdk/client-s3`, and `@aws-sdk/lib-storage` to store streams.
+ *
+ * @example
+ * declare const client: S3Options['client']; // new S3Client()
+ * const persist = initMemoize(s3Store({ client, bucket: 'results' }));
+ * const square = persist((n: number) => n * n, 'square');
+ * await square(4); // runs
+ * await square(4); // does not run: reads the stored result
+ */
 export function s3Store(options: S3Options): Store {
   const aClient: Rule = { takes: 'an S3Client of AWS SDK 3', allows: (value) => hasMethods(value, 'send') };
   checkRequired(options, { client: aClient, bucket: aName }, { prefix: aText });

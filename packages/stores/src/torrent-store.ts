@@ -11,7 +11,7 @@ import { newFolder, removeFolder, withFolder } from './torrent-folders';
 export interface TorrentOptions {
   /** A WebTorrent client. */
   client: { seed(...args: never[]): unknown; add(...args: never[]): unknown };
-  /** Any other store, to map keys to magnet links. Whoever has a link can read its entry. */
+  /** Another store, which maps keys to magnet links. Anyone who has a link can read that entry. */
   index: Store | BlobStore;
   /** The trackers to announce to. Default: none. */
   announce?: readonly string[];
@@ -21,7 +21,7 @@ export interface TorrentOptions {
   dht?: boolean;
   /** Accept a client that announces on the local network. Default: `false`. */
   lsd?: boolean;
-  /** Milliseconds to wait for a seeder before it is a miss. Default: `5000`. */
+  /** Milliseconds to wait for a seeder before the call counts as a miss. Default: `5000`. */
   wait?: number;
   /** The most entries to seed. The least recently used is dropped. Default: `1000`. */
   max?: number;
@@ -32,7 +32,16 @@ const aClient: Rule = { takes: 'a WebTorrent client', allows: (value) => hasMeth
 const CONCURRENCY = 32;
 const hashOf = (magnet: string) => /urn:btih:([0-9a-f]{40})/.exec(magnet)?.[1];
 
-/** Seeds each entry over BitTorrent. An entry lives for as long as some process that wrote or read it seeds it. */
+/**
+ * Shares entries over BitTorrent. An entry lasts as long as a process that wrote or read it still seeds it.
+ *
+ * @example
+ * declare const client: TorrentOptions['client']; // new WebTorrent({ lsd: false })
+ * const persist = initMemoize(torrentStore({ client, index: fileStore() }));
+ * const square = persist((n: number) => n * n, 'square');
+ * await square(4); // runs
+ * await square(4); // does not run: reads the stored result
+ */
 export function torrentStore(options: TorrentOptions): Store {
   const optional = {
     announce: aListOfTexts,

@@ -22,20 +22,24 @@ const TIMEOUT = 5000;
 /** For this long, while this store writes nothing, further hits on an entry are not recorded. */
 const USE_PRECISION = 1000;
 
+/** The options of `indexedDbStore`. */
 export interface IndexedDbStoreOptions {
   /**
-   * The most bytes that the database's entries may have, over all functions, versions and tabs. The least recently
-   * used go first. Default: no bound but the browser's quota.
+   * The limit on the total size of the database's entries, in bytes, across all functions, versions and tabs. The least
+   * recently used entries are removed first. Default: no limit but the browser's quota.
    */
   maxTotalBytes?: number | undefined;
 }
 
 /**
- * Keeps entries in an IndexedDB database of their own, which the tabs and workers of an origin share.
- * Default name: `'memokit'`. Once `memokit/testing` is imported, a store in memory takes the place of the default.
+ * Keeps entries in their own IndexedDB database, which the tabs and workers of an origin share. Default name:
+ * `'memokit'`. Once `memokit/testing` is imported, a store in memory takes the place of the default database.
  *
  * @example
- * const persist = initMemoize(indexedDbStore('thumbnails', { maxTotalBytes: 50e6 }), { name: 'editor' });
+ * const persist = initMemoize(indexedDbStore('results', { maxTotalBytes: 50e6 }), { name: 'editor' });
+ * const square = persist((n: number) => n * n, 'square');
+ * await square(4); // runs
+ * await square(4); // does not run, in this tab or any other
  */
 export function indexedDbStore(name?: string, options: IndexedDbStoreOptions = {}): Store {
   if (name !== undefined) check('indexedDbStore', name, aName);

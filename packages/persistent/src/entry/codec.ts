@@ -4,10 +4,11 @@ import { concat, type Bytes } from './bytes';
 import { culpritIn } from './culprit';
 import { createRichText, hasOwnProperties, isJson } from './rich-values';
 
-/** Turns values, and a stream's chunks that are not bytes, into something to store and back. */
+/** Your own encoding of results, for the `codec` option. It also encodes a stream's chunks that are not bytes. */
 export interface Codec {
+  /** Turns a value into the string or bytes to store. */
   encode(value: never): string | Uint8Array;
-  /** Is given what `encode` returned: a string, or the bytes, which on Node are a Buffer. */
+  /** Turns what `encode` returned back into a value. On Node, bytes arrive as a Buffer. */
   decode(encoded: never): unknown;
 }
 

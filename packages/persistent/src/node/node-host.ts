@@ -48,7 +48,15 @@ export const nodeHost: FullHost = {
 };
 
 /**
- * Gives `persist(fn, name, options)`, which memoizes functions in a store that outlasts the process.
+ * Chooses a store, and returns `persist(fn, name, options)`. A function that you give to `persist` keeps its results in
+ * the store, so they survive a restart. `options` are the defaults for all these functions.
+ *
  * Default store: files under `node_modules/.cache/memokit`, or memory once `memokit/testing` is imported.
+ *
+ * @example
+ * const persist = initMemoize(fileStore('.cache'));
+ * const square = persist((n: number) => n * n, 'square');
+ * await square(4); // runs, and stores 16
+ * await square(4); // does not run, not even after a restart
  */
 export const initMemoize = /* @__PURE__ */ createInitMemoize(nodeHost);

@@ -70,11 +70,13 @@ export function openMemoryStore(): { store: Store; clear(): void } {
 let made = 0;
 
 /**
- * Keeps entries in this process's memory, with locks, listing and expiry. Each call makes a separate, empty store.
- * It has no bound on its size.
+ * Keeps entries in this process's memory, which suits tests. Each call makes a separate, empty store. The store has
+ * locks, listing and expiry, but no size limit.
  *
  * @example
- * const persist = initMemoize(memoryStore());
+ * const square = initMemoize(memoryStore())((n: number) => n * n, 'square');
+ * await square(4); // runs
+ * await square(4); // does not run, until the process ends
  */
 export function memoryStore(): Store;
 export function memoryStore(options: object = {}): Store {

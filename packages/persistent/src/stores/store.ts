@@ -1,46 +1,52 @@
 import { hasMethods } from '@memokit/core';
 
-/** Beyond some 3,000 years, stores overflow. */
+/** The longest `ttl`, about 3,000 years. A longer time overflows in some stores. */
 export const LONGEST_TTL = 1e14;
 
-/** Stored bytes, whole or as they arrive. An iterable is always read from, and may be left early. */
+/** Stored bytes, whole or as they arrive. memokit always starts to read an iterable, but may stop early. */
 export type Body = Uint8Array | AsyncIterable<Uint8Array>;
 
 /**
- * Keeps bytes under keys, usually outside the process. memokit checks what it reads, times the calls out and reports
- * what they throw. A key is a path of ASCII segments, of at most 250 characters.
+ * Keeps bytes under keys, usually outside the process. A store of your own needs only `get`, `set` and `delete`.
+ * memokit checks the bytes that it reads, puts a timeout on each request, and reports errors. A key is a path of ASCII
+ * segments, at most 250 characters long.
  */
 export interface Store {
-  /** The bytes, or `undefined` if there are none. Any other trouble rejects. */
+  /** Returns the bytes, or `undefined` if the key is missing. Rejects on any other failure. */
   get(key: string): Promise<Body | undefined>;
-  /** The bytes of each key, in order, in one request. If any cannot be read, it rejects. */
+  /** Returns the bytes of each key, in order, with one request. Rejects if any key cannot be read. */
   getMany?(keys: readonly string[]): Promise<(Uint8Array | undefined)[]>;
-  /** Replaces the bytes. After `ttl`, a whole number of milliseconds over 0, the store may drop them. */
+  /** Stores or replaces the bytes. The store may drop them after `ttl`, a whole number of milliseconds over 0. */
   set(key: string, bytes: Uint8Array, ttl?: number): Promise<void>;
-  /** Succeeds also if there is nothing to delete. */
+  /** Removes the key. Succeeds even if the key is missing. */
   delete(key: string): Promise<void>;
-  /** As `set`; if `chunks` throws, it rejects and stores nothing. Without it, streams are buffered for `set`. */
+  /**
+   * Like `set`, for a stream. If `chunks` throws, rejects and stores nothing. Without this method, memokit buffers
+   * streams and calls `set`.
+   */
   setStream?(key: string, chunks: AsyncIterable<Uint8Array>, ttl?: number): Promise<void>;
   /**
-   * For a store with `locks`. As `set`, in one atomic step with a check that the key's lock still has this `term`.
-   * Otherwise it stores nothing, and gives `false`. It is given chunks only if the store has `setStream`.
-   * Without it, a write that overlaps another process's `delete` can be read until its writer takes it back.
+   * For a store with `locks`. Like `set`, but stores only if the key's lock still has this `term`, and returns whether
+   * it stored. The check and the write must be one atomic step. `body` is an iterable only if the store has
+   * `setStream`.
+   *
+   * Without this method, a write that overlaps another process's `delete` can be read until the writer removes it.
    */
   setIfLocked?(key: string, body: Body, term: string, ttl?: number): Promise<boolean>;
   /**
-   * The keys directly under a prefix that ends in `/`. Needed by `clear` and `prune`. Deeper keys may be among them, and
-   * are wanted if `isDeep`. A store must then give either all of them or none.
+   * Lists the keys directly under a prefix that ends in `/`. `clear` and `prune` need this method. A store may list
+   * deeper keys too, and `isDeep` asks for them. With `isDeep`, a store must list either all deeper keys or none.
    */
   list?(prefix: string, isDeep?: boolean): AsyncIterable<Listed>;
-  /** Removes what unfinished writes left under a prefix: those that are abandoned, or `all`. */
+  /** Removes what unfinished writes left under a prefix: only of abandoned writes, unless `all` is true. */
   sweep?(prefix: string, all: boolean): Promise<void>;
-  /** Needed for one computation across processes. */
+  /** Lets one process compute an entry while the others wait. Without locks, each process may compute the entry. */
   readonly locks?: Locks | undefined;
-  /** Needed to tell a run which tags were invalidated while it ran. Without it, more first runs go unstored. */
+  /** Tells a running function which tags were invalidated meanwhile. Without logs, fewer first results are stored. */
   readonly logs?: Logs | undefined;
-  /** The largest entry, for a store without `setStream`. Default: 32 MiB. */
+  /** The size of the largest entry, for a store without `setStream`. Default: 32 MiB. */
   readonly maxBytes?: number | undefined;
-  /** How many requests it is given at once. The others wait, and their time does not run. Default: 32. */
+  /** The most requests that the store is given at once. Others wait, and waiting is not timed. Default: `32`. */
   readonly concurrency?: number | undefined;
   /** The default of `storeTimeout`, for a store that is slow by nature. */
   readonly timeout?: number | undefined;
@@ -59,14 +65,20 @@ export interface Claim {
   term: string;
 }
 
-/** Locks with leases, in a namespace apart from the entries. */
+/**
+ * The locks of a store. A lock has a lease: a time after which another owner may take it. Locks and entries use the
+ * same keys, and must be kept apart.
+ */
 export interface Locks {
   /**
-   * In one atomic step: makes the lock from `claim` if there is none; or, if it is `claim.owner`'s or its lease
-   * has run out, gives it to that owner and keeps its term. Either starts a new lease. Gives the lock as it then is.
+   * Tries to take a lock, in one atomic step, and returns the lock as it is afterwards.
+   * - If there is no lock, creates it from `claim`.
+   * - If `claim.owner` holds the lock, or its lease has run out, gives it to `claim.owner` and keeps its term.
+   *
+   * Both cases start a new lease.
    */
   acquire(key: string, claim: Claim, leaseMs: number): Promise<Claim>;
-  /** Removes the lock if it is `owner`'s or, without one, whoever's it is. */
+  /** Removes the lock if `owner` holds it. Without `owner`, removes the lock whoever holds it. */
   release(key: string, owner?: string): Promise<void>;
   /** Removes every lock directly under a prefix that ends in `/`. */
   releaseAll(prefix: string): Promise<void>;
@@ -89,15 +101,17 @@ export interface LogPart {
   readonly rest: Uint8Array;
 }
 
-/** Bytes that grow at their end. They share their keys with the entries, so `set` replaces a log. */
+/** The logs of a store: bytes that grow at the end. Logs share their keys with entries, so `set` replaces a log. */
 export interface Logs {
   /**
-   * Adds bytes in one atomic step, and makes the log if there is none. Gives its new length. If the client may send
-   * this twice, the server must put 8 unique bytes before those of a new log, so that no two logs begin alike.
+   * Appends bytes in one atomic step, creates the log if it is missing, and returns the log's new length. If the client
+   * may send the request twice, the server must start each new log with 8 unique bytes, so that no two logs begin
+   * alike.
    */
   append(key: string, bytes: Uint8Array): Promise<number>;
+  /** Reads each log from the offset `from`, and returns the parts in the order of `places`. */
   read(places: readonly { key: string; from: number }[]): Promise<LogPart[]>;
-  /** As `delete`. */
+  /** Removes a log. Succeeds even if the log is missing. */
   remove(key: string): Promise<void>;
 }
 

@@ -8,7 +8,7 @@ import { checkRequired, CLOUD_TIMEOUT } from '../options';
 export interface DriveOptions {
   /** A Drive v3 client, from @googleapis/drive or googleapis. */
   drive: { files: { list(...args: never[]): unknown } };
-  /** The folder that holds the entries. */
+  /** The ID of the folder that holds the entries. */
   folderId: string;
 }
 
@@ -17,7 +17,16 @@ const ABANDONED_AFTER = 86_400_000;
 const nameOf = (key: string) => `memokit-${hexOf('sha256', key)}`;
 const draftOf = (key: string) => `${nameOf(key)}.draft`;
 
-/** Keeps entries in a Google Drive folder, each named by the hash of its key, which is in its description. */
+/**
+ * Keeps entries in a Google Drive folder. A file's name has the hash of its key, and its description has the key.
+ *
+ * @example
+ * declare const drive: DriveOptions['drive']; // google.drive({ version: 'v3', auth })
+ * const persist = initMemoize(driveStore({ drive, folderId: 'your-folder-id' }));
+ * const square = persist((n: number) => n * n, 'square');
+ * await square(4); // runs
+ * await square(4); // does not run: reads the stored result
+ */
 export function driveStore(options: DriveOptions): Store {
   const aDrive: Rule = {
     takes: 'a Drive v3 client',

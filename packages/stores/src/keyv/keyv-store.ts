@@ -11,7 +11,17 @@ import { readerOf } from './reader';
 const MARKER_TTL = 3_600_000;
 const SIZES_AT_ONCE = 16;
 
-/** Keeps entries in Keyv, as base64. It has no locks, and lists only if its adapter can. */
+/**
+ * Keeps entries in Keyv, as base64. The store has no locks. `clear` and `prune` need a Keyv adapter that can list its
+ * keys.
+ *
+ * @example
+ * declare const keyv: Parameters<typeof keyvStore>[0]; // new Keyv()
+ * const persist = initMemoize(keyvStore(keyv));
+ * const square = persist((n: number) => n * n, 'square');
+ * await square(4); // runs
+ * await square(4); // does not run: reads the stored result
+ */
 export function keyvStore(keyv: KeyvClient, options: BufferingOptions = {}): Store {
   check('keyvStore', keyv, {
     takes: 'an instance of Keyv',

@@ -7,7 +7,7 @@ import { postgresLogs } from './logs';
 
 /** The options of `postgresStore`. */
 export interface PostgresOptions extends BufferingOptions {
-  /** The table of entries. Locks are in one with `_locks` after this name. Default: `'memokit'`. */
+  /** The name of the table of entries. Locks are in a second table, `<table>_locks`. Default: `'memokit'`. */
   table?: string;
   /** An existing schema. Default: the first of the search path. */
   schema?: string;
@@ -27,7 +27,16 @@ const anIdentifier = (bytes: number): Rule => ({
   allows: (name: string) => typeof name === 'string' && /^[^\0]+$/.test(name) && Buffer.byteLength(name) <= bytes,
 });
 
-/** Keeps entries in a table that it makes on first use. Its locks are rows, and hold no connection. */
+/**
+ * Keeps entries in a PostgreSQL table, which is created on first use. Locks are rows, so they hold no connection.
+ *
+ * @example
+ * declare const pool: Parameters<typeof postgresStore>[0]; // new pg.Pool()
+ * const persist = initMemoize(postgresStore(pool));
+ * const square = persist((n: number) => n * n, 'square');
+ * await square(4); // runs
+ * await square(4); // does not run: reads the stored result
+ */
 export function postgresStore(pool: PostgresPool, options: PostgresOptions = {}): Store {
   check('postgresStore', pool, {
     takes: 'a pg pool, or a client with the same query method',

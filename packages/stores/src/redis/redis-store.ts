@@ -18,7 +18,7 @@ export interface RedisClient {
 
 /** The options of `redisStore`. */
 export interface RedisOptions extends BufferingOptions {
-  /** Put before every key, after the client's own `keyPrefix`. Default: none. */
+  /** Text to put before every key, after the client's own `keyPrefix`. Default: none. */
   prefix?: string;
 }
 
@@ -38,7 +38,17 @@ function argumentsOfSet(bytes: Uint8Array, ttl: number | undefined): Argument[] 
   return ttl ? [asBuffer(bytes), 'PX', String(ttl)] : [asBuffer(bytes)];
 }
 
-/** Keeps entries in Redis, which expires them itself. It has locks. */
+/**
+ * Keeps entries in Redis, which removes them when they expire. The store has locks, so one process computes an entry
+ * while the others wait. Takes a client of ioredis, or of node-redis 5 or later.
+ *
+ * @example
+ * declare const client: Parameters<typeof redisStore>[0]; // await createClient().connect()
+ * const persist = initMemoize(redisStore(client, { prefix: 'cache:' }));
+ * const square = persist((n: number) => n * n, 'square');
+ * await square(4); // runs
+ * await square(4); // does not run: reads the stored result
+ */
 export function redisStore(client: RedisClient, options: RedisOptions = {}): Store {
   check('redisStore', client, {
     takes: 'a client from ioredis, or from node-redis 5 or later',

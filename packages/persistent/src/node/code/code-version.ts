@@ -30,11 +30,15 @@ function fileOf(module: unknown): string {
 }
 
 /**
- * Gives a `version` that changes when these modules do, or any local file that they import. An installed package counts
- * by its name and version. It reads the files at once, so call it when the program starts.
+ * Returns a string for the `version` option that changes when your code changes, so that old results are not served. It
+ * covers these modules and every local file that they import. An installed package counts by its name and version. The
+ * files are read synchronously, so call `codeVersion` once, when the program starts.
  *
  * @example
- * const persist = initMemoize(store, { version: codeVersion(import.meta.url) }); // In CommonJS: __filename
+ * const persist = initMemoize(fileStore(), { version: codeVersion(import.meta.url) }); // CommonJS: __filename
+ * const square = persist((n: number) => n * n, 'square');
+ * await square(4); // runs
+ * await square(4); // does not run, until the program starts with changed code
  */
 export function codeVersion(...modules: (string | URL)[]): string {
   if (modules.length === 0) throw new TypeError('codeVersion needs a module, such as import.meta.url or __filename');

@@ -8,8 +8,9 @@ import { aPath, pathFrom, textOf } from './paths';
 import { reportsDelivered, watchGap } from './visits';
 import { wayTo } from './ways';
 
+/** The options of `dependsOnFile`. */
 export interface DependsOnFileOptions {
-  /** For a folder: depend on the names and contents of everything under it. Default: `false`, for its listing alone. */
+  /** For a folder: depend on the names and contents of everything under it. Default: `false`, for its listing only. */
   deep?: boolean | undefined;
 }
 
@@ -34,11 +35,23 @@ async function watchForVisits(look: FileLook, frame: Frame): Promise<void> {
 }
 
 /**
- * Makes the result that a group's member is computing depend on a file's content, on its being missing, or on a
- * folder's listing. Await it before the read.
+ * Makes the result that is being computed depend on a file, so that the function runs again when the file changes,
+ * appears or disappears. For a folder, the result depends on the names in the folder.
+ *
+ * Await `dependsOnFile` before you read the file, inside a function that belongs to a group.
  *
  * @example
- * await dependsOnFile('layouts', { deep: true });
+ * import { readFile, writeFile } from 'node:fs/promises';
+ *
+ * const persist = initMemoize(fileStore(), { group: createGroup() });
+ * const length = persist(async (path: string) => {
+ *   await dependsOnFile(path);
+ *   return (await readFile(path)).length;
+ * }, 'length');
+ * await length('notes.txt'); // runs
+ * await length('notes.txt'); // does not run
+ * await writeFile('notes.txt', 'new text');
+ * await length('notes.txt'); // runs again
  */
 export async function dependsOnFile(path: string | URL, options: DependsOnFileOptions = {}): Promise<void> {
   if (path === undefined) {

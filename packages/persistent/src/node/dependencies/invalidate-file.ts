@@ -6,12 +6,23 @@ import { aPath, pathFrom, textOf } from './paths';
 import { meaningsOf } from './ways';
 
 /**
- * For a watcher: has the members in memory look again at once at a path, at the folders above it and at what is under
- * it. Then it calls the subscribers of each group that has used `dependsOnFile`. Results of untouched files are kept.
+ * Tells memokit that a path may have changed. Call it from a file watcher. Results in memory that depend on the path,
+ * on a folder above it or on anything under it are checked again on their next call. They are kept if their files have
+ * not changed. The subscribers of each group that has used `dependsOnFile` are called too.
  *
  * @example
- * group.subscribe(() => build());
- * watch('pages', { recursive: true }, (_, name) => invalidateFile(join('pages', name ?? '')));
+ * import { readFile, writeFile } from 'node:fs/promises';
+ *
+ * const group = createGroup();
+ * async function readText(path: string) {
+ *   await dependsOnFile(path);
+ *   return readFile(path, 'utf8');
+ * }
+ * const text = memoizeAsync(readText, { group });
+ * await text('notes.txt'); // runs
+ * await writeFile('notes.txt', 'new text');
+ * invalidateFile('notes.txt');
+ * await text('notes.txt'); // runs again
  */
 export function invalidateFile(path: string | URL): void {
   check('invalidateFile', path, aPath);

@@ -22,10 +22,11 @@ import { writeBody, writeBodyIfLocked } from './write-body';
 /** A request holds one descriptor at most, and this many keep Node's four threads for files busy. */
 const CONCURRENCY = 16;
 
+/** The options of `fileStore`. */
 export interface FileStoreOptions {
   /**
-   * Keeps memokit's entries in the folder near this many bytes, over all functions and versions. The least recently
-   * used go first. Default: no bound.
+   * Keeps the total size of memokit's entries in the folder near this many bytes, across all functions and versions.
+   * The least recently used entries are removed first. Default: no limit.
    */
   maxTotalBytes?: number | undefined;
 }
@@ -37,8 +38,14 @@ const aFolder: Rule = {
 };
 
 /**
- * Keeps each entry in a file that only its user can read. Default folder: `node_modules/.cache/memokit`.
- * Once `memokit/testing` is imported, a store in memory takes the place of the default folder.
+ * Keeps each entry in a file that only its owner can read. Default folder: `node_modules/.cache/memokit`. Once
+ * `memokit/testing` is imported, a store in memory takes the place of the default folder.
+ *
+ * @example
+ * const persist = initMemoize(fileStore('.cache', { maxTotalBytes: 500e6 }));
+ * const square = persist((n: number) => n * n, 'square');
+ * await square(4); // runs, and writes a file
+ * await square(4); // does not run: reads the file
  */
 export function fileStore(folder?: string | URL, options: FileStoreOptions = {}): Store {
   check('fileStore', folder, aFolder);

@@ -1,4 +1,5 @@
-// One listener for each signal, however many calls have it. From the eleventh on, Node warns of a leak.
+// Add only one listener to each signal, however many calls share the signal. Node warns of a leak at the eleventh
+// listener.
 let listeners: WeakMap<AbortSignal, Set<() => void>> | undefined;
 
 function tellAll({ target }: Event): void {

@@ -16,7 +16,7 @@ import { backOff } from './freshness';
 import { newestRunOf, type AsyncEntry, type Run } from './run';
 import type { Environment } from './environment';
 
-/** Decides what the cache keeps of a run that has ended. It acts before any caller hears. */
+/** Decides what the cache keeps when a run ends. The cache is updated before any caller gets the outcome. */
 export class Admission {
   readonly #env: Environment;
 
@@ -24,14 +24,14 @@ export class Admission {
     this.#env = env;
   }
 
-  /** Gives the value that the callers are to get: this one or, under `sameResult`, an earlier one. */
+  /** Returns the value for the callers: `computed` or, with `sameResult`, an earlier value. */
   admitValue(run: Run, computed: unknown): unknown {
     const { entries } = this.#env;
     const mayStore = this.#mayStore(run);
     const reuse = mayStore && run.purpose !== 'set' ? entries.calls.reuse : undefined;
     const value = reuse ? reuse.choose(run.entry, run.expired ?? reuse.replacedAt(run.call.key), computed) : computed;
     if (run.purpose === 'refresh') run.tracked?.replaceEvicted(scans(this.#env.settings) ? undefined : run.call.key);
-    // In a group, those who have read the value need its terms, whatever becomes of it here.
+    // In a group, the results that read this value need its tags and deadline, even if this cache does not keep it.
     const terms = mayStore || run.tracked ? this.#termsOf(run, value) : undefined;
     if (!terms) this.#judgeUnkept(run, value);
     if (terms && this.#judge(run, terms.tags, value)) this.#refuse(run, INVALIDATED);
@@ -39,7 +39,7 @@ export class Admission {
     return value;
   }
 
-  /** None for a value that is not to be kept. */
+  /** The value's tags and deadline, or `undefined` if the value must not be kept. */
   #termsOf(run: Run, value: unknown): Terms | undefined {
     const life = this.#env.freshness.lifeOf(value, run.call.args, run.report);
     if (life === undefined) this.#env.monitor?.onUnkept(run.call.key);
@@ -49,7 +49,10 @@ export class Admission {
     return terms;
   }
 
-  /** Tells whether an invalidation covers a run's outcome, and keeps that from the callers who came after it. */
+  /**
+   * Returns whether an invalidation applies to the run's outcome. If so, the calls that joined after the invalidation
+   * are turned away, so that they do not get the outcome.
+   */
   #judge(run: Run, tags: readonly string[], value?: unknown): boolean {
     const coveredAt = this.#env.entries.invalidations.coveredAt(run.since, { args: run.call.args, value, tags });
     run.turnAway(coveredAt);
@@ -58,7 +61,7 @@ export class Admission {
     return true;
   }
 
-  /** A value that is not kept needs its tags only for late calls. */
+  /** `#judge` for a value that is not kept. Its tags are computed only if a late call (see late-call.ts) is waiting. */
   #judgeUnkept(run: Run, value: unknown): void {
     if (!run.callers.hasLateCall && !run.tracked?.isAwaitedLate()) return;
     try {
@@ -66,12 +69,14 @@ export class Admission {
       run.tracked?.setTerms({ ...UNSERVED, tags });
       this.#judge(run, tags, value);
     } catch {
-      // `tags` need not be able to handle what `shouldCache` refuses.
+      // `tags` may throw for a value that `shouldCache` refused. The tags are then unknown, so every late call retries.
       run.turnAway(run.since);
     }
   }
 
-  /** As `#judge`. Had it succeeded, the run might have had any tag, so under `tags` each late call is made again. */
+  /**
+   * `#judge` for a failure. A successful run might have had any tag, so with the `tags` option every late call retries.
+   */
   #judgeFailure(run: Run): boolean {
     if (this.#env.settings.tags) {
       run.turnAway(run.since);
@@ -82,7 +87,7 @@ export class Admission {
 
   #admit(run: Run, value: unknown, terms: Terms | undefined): void {
     const { key } = run.call;
-    // The user's callbacks may have used the controls, so this is asked again.
+    // Check again, because a user callback such as `tags` may have deleted or replaced the entry.
     if (!this.#mayStore(run)) {
       return this.#refuse(
         run,
@@ -91,7 +96,7 @@ export class Admission {
     }
     if (!run.isStored) this.#env.member?.outdate(run.ofKey.stored);
     if (terms) return this.#keep(run, terms, value);
-    // An older value must not outlast a newer one.
+    // The new value is not kept, but it still makes the old value out of date, so remove the old value.
     if (!run.isStored) this.#env.entries.remove(key, run.ofKey.stored, 'replaced');
     this.discard(run, 'deleted');
   }
@@ -101,7 +106,7 @@ export class Admission {
     this.discard(run, 'deleted');
   }
 
-  /** Gives the old value that may stand in for the failure, if there is one. */
+  /** Records a failure. Returns the old value if `staleIfError` allows it as a fallback (a "stand-in"). */
   admitFailure(run: Run, isRejection: boolean): Promise<unknown> | undefined {
     const isCovered = this.#judgeFailure(run);
     const { key } = run.call;
@@ -137,7 +142,8 @@ export class Admission {
         ? maxAge
         : undefined;
     }
-    // If any invalidation dropped it, a slow failure would never reach React's error boundary under live traffic.
+    // Keep the failure even if an unrelated invalidation happened during the run. Otherwise, under live traffic, a slow
+    // failure would never be kept and never reach React's error boundary.
     return errorMaxAge || undefined;
   }
 
@@ -147,7 +153,7 @@ export class Admission {
     else this.#env.entries.requeue(run.call.key, run.ofKey.stored);
   }
 
-  /** Removes an entry. If a newer run for its key is pending, that one's entry takes the place, and this gives true. */
+  /** Removes an entry. If a newer run for the key is pending, stores that run's entry instead and returns true. */
   retire(key: Args, entry: AsyncEntry, reason: 'rejected' | 'deleted'): boolean {
     const newest = newestRunOf(entry);
     const isReplaced = !!newest && newest.entry !== entry && this.#env.entries.holds(key, entry);

@@ -12,7 +12,7 @@ import {
 import type { AsyncEngine } from './async-engine';
 import type { AsyncEntry } from './run';
 
-/** The controls of `memoizeAsync`, which hang on `holder`. */
+/** Makes the controls of `memoizeAsync` (`clear`, `refresh` and so on), which become methods of `holder`. */
 export function createAsyncControls(engine: AsyncEngine, holder?: object) {
   const { entries } = engine;
   const { calls } = entries;
@@ -48,7 +48,7 @@ export function createAsyncControls(engine: AsyncEngine, holder?: object) {
     refresh(this: unknown, ...args: unknown[]): unknown {
       try {
         const signal = engine.takeSignal(args);
-        // `service.load.refresh(1)` does not know `service`, but the entry does.
+        // In `service.load.refresh(1)`, `this` is `load` and not `service`. So take `service` from the entry's owner.
         const known = this === holder ? visibleMatch(calls, holder, holder, args) : undefined;
         const self = this === holder ? known && selfOf(known.entry, calls.cache) : this;
         return engine.refresh(self, args, signal);

@@ -28,7 +28,10 @@ import { Runner } from './runner';
 import { mayEndInSignal, signalTakerFor, type TakeSignal } from './signals';
 import type { AsyncSettings, Stats } from './types';
 
-/** A call that was turned away this often joins no more runs in doubt, so that invalidations cannot starve it. */
+/**
+ * After this many retries, a call no longer joins a run that may have been invalidated. Otherwise a steady stream of
+ * invalidations could keep the call waiting forever.
+ */
 const MOST_RETRIES = 3;
 
 /** A call, with what the function needs to run for it. */
@@ -36,7 +39,7 @@ interface Invocation extends Call {
   readonly self: unknown;
   /** Its arguments, those past `maxArgs` too. */
   readonly all: Args;
-  /** How often it has joined a run in vain. */
+  /** How often the call has joined a run and then had to start again. */
   readonly retries: number;
 }
 
@@ -60,7 +63,7 @@ export class AsyncEngine implements Guard {
   readonly #member: AsyncMember | undefined;
 
   constructor(fn: Callable, settings: AsyncSettings, monitor?: AsyncMonitor) {
-    // An entry is told from the next one under its key by identity, so the cache must keep the objects.
+    // Successive entries under one key are told apart by identity, so the cache must keep the entry objects.
     const usage = { ...usageOf(settings), readsFieldsOnly: false, monitor };
     const opened = settings.cache ? openWithSlots(settings.cache, usage) : openSlottedMap(usage);
     const group = joinableOf(settings.group) as AsyncJoinable | undefined;
@@ -111,7 +114,7 @@ export class AsyncEngine implements Guard {
     };
   }
 
-  /** For the hit path. */
+  /** Tells the cache's hit path whether the slot's value may be served, and counts the hit. */
   tryHit(slot: number): boolean {
     if (!this.entries.isFreshAt(slot) || this.#member?.tryHit(slot) === false) return false;
     this.stats.hits++;
@@ -123,7 +126,10 @@ export class AsyncEngine implements Guard {
     return this.#takeSignal?.(args);
   }
 
-  /** Whether a call would get this entry's promise. Only one who `isShown` a pending promise can wait for it. */
+  /**
+   * Whether a call would get this entry's promise. `isShown` is true for `peek`, whose caller gets the promise and so
+   * may wait for a pending entry.
+   */
   wouldServe(key: Args, entry: AsyncEntry, isShown: boolean): boolean {
     if (this.#member?.isCurrent(entry, false) === false) return false;
     if (isShown || !isPending(entry)) this.#member?.read(entry);
@@ -151,19 +157,23 @@ export class AsyncEngine implements Guard {
     try {
       this.entries.replace(call, run.entry, value);
     } finally {
-      // An `onEvict` may throw after the entry is stored, and it must not stay pending.
+      // An `onEvict` may throw after the entry is stored. Settle the entry anyway, or it would stay pending forever.
       this.#runner.adopt(run, value);
     }
   }
 
-  /** The entry for a call. In a group, one whose value is out of date is of no use, not even as a stale one. */
+  /**
+   * The entry for a call. In a group, an entry whose dependencies have changed is removed: it cannot even be served
+   * stale.
+   */
   #find(self: unknown, call: Call): AsyncEntry | undefined {
     const { calls } = this.entries;
     const entry = calls.find(self, call) as AsyncEntry | undefined;
     if (entry && this.#runner.endTimedOut(entry)) return this.#find(self, call);
     if (!entry || isPending(entry) || this.#member?.isCurrent(entry, true) !== false) return entry;
     const cause = this.#causeOf(entry);
-    // Its readers find out for themselves. Were they told, a run over a stale value could no longer be joined.
+    // Do not notify the results that read this entry: they notice the change when they are next checked. Notifying them
+    // would keep new calls from joining a pending run that has read a stale value.
     if (this.#runner.admission.retire(calls.keyOfFound(entry, call.key), entry, 'deleted'))
       return this.#find(self, call);
     this.entries.noteCause(call.key, cause);
@@ -192,7 +202,8 @@ export class AsyncEngine implements Guard {
         stats.stale++;
         this.#member?.serveStale(entry, freshUntil, this.#env.freshness.staleUntil(freshUntil, time));
       }
-      // The refresh may evict the entry, whose reads are then kept only for its readers.
+      // Record the read first. The refresh may evict the entry, and the group keeps an evicted entry's dependencies
+      // only if the entry has readers.
       this.#member?.read(entry);
       if (verdict === 'revalidate' && !this.#runner.liveRunOf(entry))
         this.#startRefresh(invocation, entry, 'revalidation');
@@ -280,7 +291,8 @@ export class AsyncEngine implements Guard {
 
   /** Starts the run for a new entry, which is stored while pending so that other callers find it. */
   #startFirst(invocation: Invocation, purpose: Purpose, expired?: Earlier): Run {
-    // This frame limits the depth of a recursion. Another local, or a default for `expired`, would enlarge it.
+    // A recursive function repeats this stack frame at each level. Another local, or a default for `expired`, would
+    // enlarge the frame and so reduce the possible depth.
     const { entries } = this;
     expired ??= entries.calls.reuse?.replacedAt(invocation.key);
     entries.sweep();
@@ -299,7 +311,8 @@ export class AsyncEngine implements Guard {
   /** Starts a run whose entry will take the place of `entry`. */
   #startRefresh(invocation: Invocation, entry: AsyncEntry, purpose: Purpose): Run {
     const { calls } = this.entries;
-    // `equals` may match an entry to other arguments than its own, and the callers of those will join this run.
+    // `equals` may have matched an entry with other arguments than this call's. Run with the entry's arguments, because
+    // callers with those arguments will join this run.
     const call = this.#env.settings.equals
       ? { key: calls.keyOfFound(entry, invocation.key), args: entry.args! }
       : invocation;

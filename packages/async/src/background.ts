@@ -4,8 +4,8 @@ import { LONGEST_DELAY } from './timeout';
 let isOnWorkerd: boolean | undefined;
 
 /**
- * workerd drops a request's work when its client leaves. It also cancels, as hung, a request that waits for nothing
- * but a promise of its own which another request is to settle.
+ * Whether this is workerd, the runtime of Cloudflare Workers. workerd drops a request's work when the client leaves. It
+ * also cancels a request as hung if the request waits only for a promise that another request must settle.
  */
 export const isWorkerd = (): boolean =>
   (isOnWorkerd ??=

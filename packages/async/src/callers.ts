@@ -2,7 +2,7 @@ import { abortError, onAbort, reasonOf } from './abort-listeners';
 import { heldOpen, isWorkerd } from './background';
 import type { LateCall } from './late-call';
 
-/** A caller with a promise of its own, as it may leave or take an old value in place of a failure. */
+/** A caller that needs its own promise, because the caller may leave early or take an old value if the run fails. */
 interface Waiter {
   resolve(value: unknown): void;
   reject(error: unknown): void;
@@ -18,14 +18,14 @@ export interface Delivery {
   readonly stoodIn: number;
 }
 
-/** Those who wait for one run. */
+/** The callers that wait for one run. */
 export class Callers {
   /** The run's own outcome, and the value of its entry. */
   readonly promise: Promise<unknown>;
-  /** Someone wants the outcome who cannot leave. */
+  /** The run must finish even if every waiter leaves: it is background work, or a caller cannot abort. */
   #isPinned: boolean;
   #isHandedOut = false;
-  /** The promise of the last late call that others may share, and the count of invalidations when it came. */
+  /** The last late call whose promise other calls may share, and the count of invalidations when that call was made. */
   #shared: { count: number; call: LateCall; promise: Promise<unknown> } | undefined;
   #waiters: Set<Waiter> | undefined;
   #resolve!: (value: unknown) => void;
@@ -43,7 +43,9 @@ export class Callers {
     return Array.from(this.#waiters ?? []).some(({ late }) => late);
   }
 
-  /** The promise of a late call that still waits, and came after just as many invalidations. */
+  /**
+   * The shared promise of a late call that still waits, if the count of invalidations has not changed since that call.
+   */
   sharedAt(count: number | undefined): Promise<unknown> | undefined {
     const shared = this.#shared;
     return shared && shared.count === count && !shared.call.isTurnedAway ? shared.promise : undefined;
@@ -53,13 +55,16 @@ export class Callers {
     this.#shared = { count, call, promise };
   }
 
-  /** Adds a caller who stays, and takes whatever comes. */
+  /** Adds a caller that cannot leave early, and gets the run's own value or error. */
   joinToTheEnd(): Promise<unknown> {
     this.#isHandedOut = this.#isPinned = true;
     return this.promise;
   }
 
-  /** Adds a caller who leaves when `signal` fires or `late` is turned away. If it was the last, `onDeserted` runs. */
+  /**
+   * Adds a caller that leaves when `signal` fires or `late` is turned away. `onDeserted` runs when the last caller
+   * leaves.
+   */
   join(
     signal: AbortSignal | undefined,
     takesStandIn: boolean,
@@ -82,14 +87,17 @@ export class Callers {
       const waiter: Waiter = { resolve: unlistening(resolve), reject: unlistening(reject), takesStandIn, late };
       waiters.add(waiter);
       late?.setExit(() => leave(abortError()));
-      // The function itself may have aborted it, before its first `await`.
+      // The function itself may have aborted the signal, before its first `await`.
       if (signal?.aborted) leave(reasonOf(signal));
       else if (signal) stopListening = onAbort(signal, () => leave(reasonOf(signal)));
     });
     return isWorkerd() ? heldOpen(own) : own;
   }
 
-  /** Before the outcome is given out: turns away the late calls that came after `coveredAt`, or cannot be sure. */
+  /**
+   * Call this before `resolve` or `reject`. It turns away the late calls that came after `coveredAt`, and the late
+   * calls for which the group cannot yet tell whether the outcome is valid.
+   */
   turnAway(coveredAt: number): void {
     this.#waiters?.forEach(({ late }) => late?.turnAwayAfter(late.read?.isInDoubt() ? 0 : coveredAt));
   }

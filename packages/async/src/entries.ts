@@ -34,7 +34,10 @@ export class Entries {
   readonly #monitor: AsyncMonitor | undefined;
   readonly #slots: Slots;
   readonly #expiry: ExpiryQueue;
-  /** The deadlines of kept failures once more. They are never served stale, so they are swept without grace. */
+  /**
+   * A second queue, for the deadlines of kept failures. A failure is never served stale, so it is removed as soon as it
+   * expires.
+   */
   readonly #failures: ExpiryQueue | undefined;
   readonly #tags: TagIndex | undefined;
   readonly #clock: Clock;
@@ -78,13 +81,13 @@ export class Entries {
     return this.calls.cache.peek(key) === entry;
   }
 
-  /** Stores an entry: without `terms`, a pending one. */
+  /** Stores an entry. Without `terms`, the entry is stored as pending. */
   put(call: Call, entry: AsyncEntry, terms = UNSERVED): void {
     this.#saveArgs(entry, call.args);
     this.calls.put(call, entry, (slot) => this.#apply(slot, terms));
   }
 
-  /** Stores a pending entry in place of all that a call has, or is computing. */
+  /** Stores a pending entry in place of the call's stored entries and runs in flight. */
   replace(call: Call, entry: AsyncEntry, given: unknown): void {
     this.#saveArgs(entry, call.args);
     this.calls.replace(call, entry, given, (slot) => this.#apply(slot, UNSERVED));
@@ -108,7 +111,7 @@ export class Entries {
     if (cause && areRunsHeard()) (this.#removals ??= new Removals()).add(key, cause);
   }
 
-  /** Why a key has no entry, if that is known. It is told once. */
+  /** Returns why a key has no entry, if the cause is known, and then forgets the cause. */
   takeCause(key: Args): Cause | undefined {
     if (!areRunsHeard()) return (this.#removals = undefined);
     // A cache may have deadlines of its own, as `ttlCache` does.
@@ -118,7 +121,10 @@ export class Entries {
     );
   }
 
-  /** Removes what is of no more use. An entry that is being refreshed only leaves the queue, until `requeue`. */
+  /**
+   * Removes the entries that are too old to serve, even stale. An entry that is being refreshed stays in the cache, and
+   * only leaves the expiry queue until `requeue`.
+   */
   sweep(): void {
     this.#sweep(this.#expiry);
     if (this.#failures) this.#sweep(this.#failures);
@@ -142,7 +148,8 @@ export class Entries {
 
   deleteWhere(given: (args: Args, value: unknown) => boolean): number {
     const test = (args: Args, value: unknown) => atOnce('deleteWhere: its test', given([...args], value));
-    // For a pending run or a failure, an error of the test is no fault of any caller's, and counts as a yes.
+    // The test may throw for a pending run's value, or for a failure. No caller should get that error, so treat it as a
+    // match.
     function mayCover(args: Args, value?: unknown): boolean {
       try {
         return test(args, value);
@@ -171,7 +178,10 @@ export class Entries {
     });
   }
 
-  /** Removes the values in `slots` that pass `test`, and counts them. One that is out of reach goes unseen. */
+  /**
+   * Removes and counts the values in `slots` that pass `test`. An entry that cannot be reached is removed without being
+   * tested or counted.
+   */
   #removeWhere(slots: number[], test: (key: Args, entry: AsyncEntry) => boolean = () => true): number {
     // Slots move when `test` or an `onEvict` uses the cache, so they are all read first.
     const reached = [];
@@ -187,7 +197,8 @@ export class Entries {
     const matches = reached.filter(({ key, entry }) => test(key, entry));
     this.calls.reuse?.loosen();
     this.#member?.invalidateByValue(matches);
-    // None may be served to an `onEvict`, or survive because one has thrown.
+    // Mark every match as invalid first. An `onEvict` may call the function or throw, and no match may be served
+    // afterwards.
     for (const { key, entry } of matches) this.setTerms(key, entry, UNSERVED);
     callEach(matches.map(({ key, entry }) => this.remove.bind(this, key, entry, 'deleted')));
     return matches.length;

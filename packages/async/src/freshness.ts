@@ -15,17 +15,23 @@ import {
 
 /** How long a result may be served, in HTTP's words. */
 export interface FreshnessOptions<A extends Args, V> {
-  /** Milliseconds for which a value is fresh, from when it is there. `0` shares only while pending. Default: `Infinity`. */
+  /**
+   * Milliseconds for which a value is fresh, counted from when its promise resolves. With `0`, only calls in flight are
+   * shared. Default: `Infinity`.
+   */
   maxAge?: number | ((value: V, args: A) => number);
   /** Milliseconds past `maxAge` in which the old value is served while one refresh runs. Default: `0`. */
   staleWhileRevalidate?: number;
-  /** Milliseconds past `maxAge` in which the old value stands in for a failure. Default: `0`. */
+  /** Milliseconds past `maxAge` in which callers get the old value if the function fails. Default: `0`. */
   staleIfError?: number;
-  /** Whether to keep a value. Its callers get it either way. Default: keep all. */
+  /** Whether to keep a value. The waiting callers get the value either way. Default: every value is kept. */
   shouldCache?: (value: V, args: A) => boolean;
-  /** Hears the failures that no caller sees. */
+  /** Called with each failure that no caller sees, such as a failed background refresh. Default: none. */
   onError?: (error: unknown, args: A) => void;
-  /** Is handed each run, as a promise that never rejects, for a host that drops work once its request has ended. */
+  /**
+   * For a serverless host that stops work when a request ends. Called for each run, with a promise that resolves when
+   * the run ends and never rejects. Default: none.
+   */
   waitUntil?: (promise: Promise<void>) => void;
 }
 
@@ -109,7 +115,10 @@ export class Freshness {
     return time < revalidatedUntil ? revalidatedUntil : freshUntil + this.#staleIfError;
   }
 
-  /** Tells `onError`, whose own failure has nobody left to hear it and must not end the process. */
+  /**
+   * Calls `onError`. If `onError` itself fails, the error is ignored: nobody could handle it, and it must not end the
+   * process.
+   */
   report(error: unknown, args: Args): void {
     const onError = this.#onError;
     if (onError) (async () => onError(error, [...args]))().catch(() => {});

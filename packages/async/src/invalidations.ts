@@ -13,7 +13,10 @@ export interface Computed {
 /** The tag under which `deleteWhere` is recorded, and which every outcome has. */
 export const ANY = {};
 
-/** A function's invalidations by tag or by value. Whether they cover a run is known only once it has a value. */
+/**
+ * Records a function's `invalidateTag` and `deleteWhere` calls. Whether such an invalidation covers (applies to) a
+ * pending run is known only when the run has a value.
+ */
 export class Invalidations {
   readonly #member: AsyncMember | undefined;
   #history: TagHistory<Computed> | undefined;
@@ -27,12 +30,12 @@ export class Invalidations {
     this.#member = member;
   }
 
-  /** The moment of the last invalidation that a pending run may have to know of. */
+  /** The moment of the last invalidation that may affect a pending run. */
   get latest(): number {
     return this.#history?.latest ?? 0;
   }
 
-  /** A number above all earlier ones. In a group, it can be compared with those of other members. */
+  /** A new moment: a number above all earlier moments. In a group, the moments of all members can be compared. */
   nextMoment(): number {
     return this.#member?.nextMoment() ?? ++this.#moment;
   }
@@ -43,7 +46,7 @@ export class Invalidations {
     return this.nextMoment();
   }
 
-  /** Lets go of what no pending run needs: a test of `deleteWhere` may keep a whole request alive. */
+  /** Drops the invalidations that no pending run needs, because a `deleteWhere` test may keep a whole request alive. */
   endRun(since: number): void {
     if (since > this.#dividedAt) this.#laterRuns--;
     else this.#earlierRuns--;

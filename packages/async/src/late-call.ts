@@ -1,6 +1,6 @@
 /** The group's handle on a late call. */
 export interface LateRead {
-  /** Whether a run that the awaited one has called is still pending, and may yet turn out to be covered. */
+  /** Whether the awaited run depends on another run that is still pending, and may yet turn out to be invalidated. */
   isInDoubt(): boolean;
   /** The caller does not get the run's outcome, and so does not depend on it. */
   undo(): void;
@@ -9,8 +9,8 @@ export interface LateRead {
 }
 
 /**
- * A call that has joined a run after an invalidation. If that turns out to cover the run, the call is turned away, and
- * is made again.
+ * A call that joined a pending run after an invalidation. Whether the invalidation covers (applies to) the run is known
+ * only later. If it does, the call is "turned away": the call leaves the run and is made again.
  */
 export class LateCall {
   /** In a group. */
@@ -30,7 +30,7 @@ export class LateCall {
     this.#leave = leave;
   }
 
-  /** The run may be out of date from `coveredAt` on. That is no concern of a call that came before. */
+  /** Turns the call away if it came at or after `coveredAt`. An earlier call may still get the run's outcome. */
   turnAwayAfter(coveredAt: number): void {
     if (this.moment < coveredAt || !this.#leave?.()) return;
     this.#isTurnedAway = true;

@@ -21,45 +21,59 @@ export interface MemberParts {
 export interface AsyncMember extends TrackedEntries, Watcher, Guard {
   /** The cache to use in place of the one that was given. */
   readonly cache: SlottedCache;
-  /** Begins the run of `entry`. One that `isDetached` is no part of the computation around it. Throws for a cycle. */
+  /**
+   * Begins the run of `entry`. With `isDetached`, the run is not part of the computation that started it. Throws for a
+   * cycle.
+   */
   beginRun(entry: HeldEntry, call: { self: unknown; key: Args; isDetached: boolean }): TrackedRun;
   /** A number above all earlier ones, in any group. */
   nextMoment(): number;
-  /** The number of invalidations so far in any group. Inside a member there is none: its calls are its own. */
+  /**
+   * The number of invalidations so far in any group. Late calls with the same count share a promise. Returns
+   * `undefined` inside a member, whose calls must not be shared.
+   */
   countForSharing(): number | undefined;
 }
 
 /** What the group knows of a function's entries. */
 export interface TrackedEntries {
-  /** Whether nothing that the entry has read so far has changed. If it `mayCompute`, other members may run to tell. */
+  /**
+   * Whether everything that the entry has read so far is unchanged. With `mayCompute`, the check may run other members.
+   */
   isCurrent(entry: HeldEntry, mayCompute: boolean): boolean;
   /** For an entry that is not current: what has changed. A group from an older version of memokit cannot tell. */
   causeOf?(entry: HeldEntry): Cause | undefined;
-  /** For a pending entry that is not current: whether only an invalidation that may not cover it is in the way. */
+  /**
+   * For a pending entry that is not current: true if the only reason is an invalidation that may not apply to the
+   * entry.
+   */
   mayBeCurrent(entry: HeldEntry): boolean;
   /** As `read`, for a late call, which the group turns away once it learns that an invalidation covers the entry. */
   readLate(entry: HeldEntry, call: LateCall): LateRead;
-  /** For `invalidateTag` and `deleteWhere`: outdates the results that they match or cannot see, but no pending run. */
+  /**
+   * For `invalidateTag` and `deleteWhere`: marks as out of date the matched results, and the results that could not be
+   * tested. Pending runs are left alone.
+   */
   invalidateByValue(matches: readonly Match[]): void;
   /** Makes the computation under way depend on the entry. Throws for a cycle. */
   read(entry: HeldEntry): void;
   /** The entry is served past `freshUntil`. The pending runs that have read it can be joined until `staleUntil`. */
   serveStale(entry: HeldEntry, freshUntil: number, staleUntil: number): void;
-  /** Tells those who have read the entry that its value is out of date. */
+  /** Tells the results that have read the entry that the entry's value is out of date. */
   outdate(entry: HeldEntry): void;
 }
 
 /** The group's handle on one run. */
 export interface TrackedRun {
-  /** Whether a late call waits for this run, or for one that has read it. */
+  /** Whether a late call waits for this run, or for another run that has read this run. */
   isAwaitedLate(): boolean;
-  /** Turns away those of these calls that came after a moment. */
+  /** Turns away the late calls (see `isAwaitedLate`) that came after `coveredAt`. */
   turnAway(coveredAt: number): void;
   /** Calls `work`, and counts what it reads for this run. */
   follow(work: () => unknown): unknown;
   /** Gives the result its tags and its deadline, whether or not the cache keeps it. */
   setTerms(terms: Terms): void;
-  /** Outdates the older results that have left the cache: those for `key` or, without one, all. */
+  /** Marks older, evicted results as out of date: the results for `key` or, without `key`, all of them. */
   replaceEvicted(key: Args | undefined): void;
   /** The run has failed and `old` stands in, so its callers depend on that entry too. */
   fallBackOn(old: HeldEntry): void;

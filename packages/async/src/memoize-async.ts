@@ -39,7 +39,17 @@ export const asyncAdvice = (): Advice => ({
 });
 
 // One signature, as the compiler would report a wrong option once for each overload.
-/** Memoizes async work: one run for concurrent callers, with freshness, cancellation and invalidation. */
+/**
+ * Memoizes an async function. Concurrent calls with the same arguments share one run. By default, values never expire,
+ * the cache has no limit, and failures are not kept. Options add expiry, stale serving, cancellation and tags.
+ *
+ * @example
+ * const getUser = memoizeAsync((id: number) => db.findUser(id), { maxAge: 60_000 });
+ * await Promise.all([getUser(1), getUser(1)]); // runs once
+ * await getUser(1); // cached, until a minute has passed
+ * getUser.delete(1);
+ * await getUser(1); // runs again
+ */
 export function memoizeAsync<
   F extends AnyFunction,
   Abortable extends boolean = boolean,

@@ -13,7 +13,7 @@ export interface AsyncMonitor extends Monitor {
   onSet(key: Args): void;
   /** `shouldCache`, or a `maxAge` of 0, keeps a value from being stored. */
   onUnkept(key: Args): void;
-  /** The cache has heard how a run ended. */
+  /** A run has ended, and the cache has been updated. */
   onEnd(run: Run, outcome: { readonly kind: string; readonly value?: unknown }): void;
   /** The engine is about to remove an entry. Evictions, `delete` and `clear` do not come here. */
   onRemove(key: Args, reason: RemovalReason): void;

@@ -1,7 +1,7 @@
 import { sameArgs, type Args, type Cause } from '@memokit/core';
 import { holdWeakly } from './hold-weakly';
 
-/** Each run that is reported searches them all. */
+/** How many removals to remember. The number is small because each reported run searches the whole list. */
 const REMEMBERED = 1000;
 
 /** For `onRun`: why a function's latest entries have left its cache. It keeps no object alive. */

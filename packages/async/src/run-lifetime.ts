@@ -4,8 +4,8 @@ import { startTimeout } from './timeout';
 const FIRST_PATIENCE = 10_000;
 
 /**
- * How long a background refresh without a `timeout` keeps others of its key from starting. It may be only slow, so it
- * goes on, and each that is pending beside it doubles the time.
+ * How long a background refresh without a `timeout` blocks other refreshes of its key. After that time the refresh
+ * continues, because it may only be slow. Each other pending run for the key doubles the time.
  */
 export const patienceBeside = (pendingRuns: number): number => FIRST_PATIENCE * 2 ** pendingRuns;
 
@@ -34,7 +34,7 @@ export class RunLifetime {
     return this.#state === 'dropped';
   }
 
-  /** Whether it has taken so long in the background that another run should start beside it. */
+  /** Whether this background run has taken so long that another run should start beside it. */
   get isOverdue(): boolean {
     return this.#isPast(this.#overdueAt);
   }
@@ -44,12 +44,14 @@ export class RunLifetime {
     return this.#isPast(this.#timesOutAt);
   }
 
-  /** It will be overdue in `ms`. */
+  /** Makes `isOverdue` true after `ms`. */
   setOverdue(ms: number): void {
     this.#overdueAt = this.#stopwatch.quickNow() + ms;
   }
 
-  /** Calls `onTimeout` in `ms`, unless the run ends before. It replaces an earlier timeout, which `Infinity` lifts. */
+  /**
+   * Calls `onTimeout` in `ms`, unless the run ends first. Replaces any earlier timeout. `Infinity` means no timeout.
+   */
   setTimeout(ms: number, onTimeout: () => void): void {
     this.#stopTimer?.();
     this.#timesOutAt = this.#stopwatch.quickNow() + ms;
@@ -62,8 +64,9 @@ export class RunLifetime {
   }
 
   /**
-   * Waits for the run's `outcome`, and calls `end` if workerd has dropped the run. workerd rejects those who wait for
-   * a promise of a request that is over. Any other failure comes after the run's end.
+   * Waits for the run's `outcome`, and calls `end` if workerd has dropped the run. workerd rejects the waiters of a
+   * promise whose request is over. An ordinary failure ends the run before `outcome` rejects, so a rejection while the
+   * run is still pending means that the run was dropped.
    */
   endIfDropped(outcome: Promise<unknown>, end: (error: unknown) => void): Promise<unknown> {
     return outcome.catch((error: unknown) => this.hasEnded || end(error));

@@ -19,9 +19,9 @@ import type { AsyncSettings } from './types';
 /** A promise in a cache. Its deadline and tags are columns beside it: see entries.ts. */
 export interface AsyncEntry extends HeldEntry {
   value: Promise<unknown>;
-  /** There while a run for its key is pending: its own, or a refresh. */
+  /** Set while a run for this entry's key is pending: the entry's own run, or a refresh. */
   runs: KeyRuns | undefined;
-  /** There after a refresh has failed. */
+  /** Set after a refresh has failed, to delay the next attempt. */
   backoff?: Backoff;
   /** Under `key` on a weak cache: gives the arguments for as long as they all live. */
   weakArgs?: () => Args | undefined;
@@ -31,17 +31,17 @@ export interface AsyncEntry extends HeldEntry {
 export interface KeyRuns {
   /** The entry that the runs will fill in or replace. */
   stored: AsyncEntry;
-  /** Oldest first. A run leaves the list when it ends, or when a newer one is stored. */
+  /** Oldest first. A run leaves the list when it ends, or when a newer run's entry is stored. */
   readonly pending: Run[];
 }
 
-/** Why a run begins: a call has to wait for a value, a stale value was served, or one of two controls was used. */
+/** Why a run begins: a call has to wait for a value, a stale value was served, or `refresh` or `set` was called. */
 export type Purpose = 'miss' | 'revalidation' | 'refresh' | 'set';
 
 export interface RunPlan {
   readonly purpose: Purpose;
   readonly self?: unknown;
-  /** The stored entry whose place the run takes once it has succeeded. Without one, its own is stored at once. */
+  /** The stored entry that the run replaces on success. If this is not set, the run's own entry is stored at once. */
   readonly replacing?: AsyncEntry;
   /** Under `sameResult`: the expired value that a first run follows. */
   readonly expired?: Earlier | undefined;
@@ -66,9 +66,9 @@ export class Run extends RunLifetime {
   readonly ofKey: KeyRuns;
   /** The moment of its start, among the function's `Invalidations`. */
   readonly since: number;
-  /** By the stopwatch. */
+  /** When the run began, by `Environment.stopwatch`. */
   readonly startedAt: number;
-  /** While `onRun` has a listener, from when the function is called. */
+  /** Set when the function is called, if `onRun` has a listener. */
   report: RunReport | undefined;
   readonly #env: Surroundings;
   #controller: AbortController | undefined;
@@ -95,7 +95,7 @@ export class Run extends RunLifetime {
     if (mayHangUnseen) this.setOverdue(patienceBeside(this.ofKey.pending.length - 1));
   }
 
-  /** Whether its entry is the key's stored one: from the start for a first run, and after `takeOver` for a refresh. */
+  /** Whether this run's entry is in the cache: from the start for a first run, and after `takeOver` for a refresh. */
   get isStored(): boolean {
     return this.ofKey.stored === this.entry;
   }
@@ -116,7 +116,7 @@ export class Run extends RunLifetime {
     this.tracked?.turnAway(coveredAt);
   }
 
-  /** Makes its entry the one for the key, which supersedes every older run. */
+  /** Makes this run's entry the key's stored entry. Older runs can then no longer store their outcomes. */
   takeOver(): void {
     const { ofKey } = this;
     ofKey.pending.splice(0, ofKey.pending.indexOf(this));
@@ -134,14 +134,16 @@ export class Run extends RunLifetime {
     this.#controller?.abort(reason);
   }
 
-  /** Whether the function has only passed on the abort of its signal. */
+  /** Whether `error` only reports that the run's own signal was aborted. */
   isOwnAbort(error: unknown): boolean {
     const signal = this.#controller?.signal;
     if (!signal?.aborted) return false;
     return error === signal.reason || (error as Error | undefined)?.name === 'AbortError';
   }
 
-  /** Once it has ended, it leaves the key's runs and the group. Nothing in the cache refers to it afterwards. */
+  /**
+   * Removes the ended run from the key's runs and from the group. Nothing in the cache refers to the run afterwards.
+   */
   leave(): void {
     this.#env.entries.invalidations.endRun(this.since);
     const { pending, stored } = this.ofKey;

@@ -21,13 +21,16 @@ type Outcome =
   | { readonly kind: 'value'; readonly value: unknown }
   | { readonly kind: 'failure' | 'timeout' | 'deserted' | 'dropped'; readonly error: unknown };
 
-/** `noted` is why the key's last entry was of no more use. A value that is still there has only grown old. */
+/**
+ * Why a run begins, for `onRun`. `noted` is why the key's last entry was removed. If a value is still stored, the cause
+ * is that the value has expired.
+ */
 function causeOf({ purpose, ofKey }: Run, noted: Cause | undefined): Cause | undefined {
   if (purpose === 'refresh') return { reason: 'refresh' };
   return isPending(ofKey.stored) ? noted : { reason: 'expired' };
 }
 
-/** Starts runs, and sees each to one end. */
+/** Starts runs, and makes sure that each run ends exactly once. */
 export class Runner {
   readonly admission: Admission;
 
@@ -47,7 +50,7 @@ export class Runner {
     if (this.#env.settings.abortable) args = [...args, run.createSignal()];
     this.#watch(run);
     try {
-      // This frame limits the depth of a recursion, so it has no locals.
+      // A recursive function repeats this stack frame at each level. To allow deep recursion, the frame has no locals.
       this.#follow(run, this.#fnFor(run).apply(self, args as unknown[]));
       return true;
     } catch (error) {
@@ -64,7 +67,10 @@ export class Runner {
     this.#follow(run, given);
   }
 
-  /** Gives a caller's promise. One who `takesStandIn` gets the old value if the run fails. */
+  /**
+   * Adds a caller to a run, and returns the caller's promise. With `takesStandIn`, the caller gets the old value if the
+   * run fails.
+   */
   join(run: Run, signal: AbortSignal | undefined, takesStandIn = false, late?: LateCall): Promise<unknown> {
     const { member } = this.#env;
     if (late) late.read = member?.readLate(run.entry, late);
@@ -73,7 +79,7 @@ export class Runner {
     return run.callers.join(signal, takesStandIn, (error) => this.#end(run, { kind: 'deserted', error }), late);
   }
 
-  /** For a caller on workerd, before it joins the run. */
+  /** Ends the run if workerd turns out to have dropped it. Call this before a caller joins the run. */
   endIfDropped(run: Run): void {
     void run.endIfDropped(run.callers.promise, (error) => this.#end(run, { kind: 'dropped', error }));
   }
@@ -86,7 +92,7 @@ export class Runner {
     return late.length > 0;
   }
 
-  /** The run for an entry's key that is worth waiting for. */
+  /** The newest pending run for an entry's key, unless that run is overdue. */
   liveRunOf(entry: AsyncEntry): Run | undefined {
     const run = newestRunOf(entry);
     return run?.isOverdue ? undefined : run;
@@ -97,14 +103,14 @@ export class Runner {
     if (areRunsHeard()) run.report = new RunReport(nameOf(this.#fn), args, causeOf(run, noted));
   }
 
-  /** Why the cache has nothing of use from a run that has ended, if it has not. */
+  /** Why an ended run left no usable entry in the cache, or `undefined` if the entry was kept. */
   #whyNotKept(run: Run): string | undefined {
     if (run.tracked?.wasOvertaken?.()) return INVALIDATED;
     const isKept = this.reportingErrors(run, () => this.#env.entries.holds(run.call.key, run.entry));
     return isKept ? undefined : 'the cache did not keep it';
   }
 
-  /** The function, which in a group is followed as a part of the run. */
+  /** The function to call for a run. In a group, it is wrapped so that the group records what the run reads. */
   #fnFor(run: Run): Callable {
     const { tracked } = run;
     const fn = this.#env.monitor?.fnFor(run) ?? this.#fn;
@@ -132,7 +138,10 @@ export class Runner {
     this.#end(run, { kind: 'timeout', error });
   }
 
-  /** Every run ends here: first the cache hears, then the callers, and last the function, through its signal. */
+  /**
+   * Every run ends here. First the cache is updated, then the callers get the outcome, and last the function's signal
+   * is aborted if the run was cut short.
+   */
   #end(run: Run, outcome: Outcome): void {
     if (run.hasEnded) {
       if (outcome.kind === 'failure' && !run.isOwnAbort(outcome.error)) this.#report(run, outcome.error);
@@ -151,7 +160,9 @@ export class Runner {
     run.report?.end(notKept);
   }
 
-  /** A dropped run is ended only by the next call, which may come hours later. */
+  /**
+   * The time to add to `runTime`. A dropped run counts as 0, because only the next call ends it, perhaps hours later.
+   */
   #timeTakenBy(run: Run, { kind }: Outcome): number {
     if (kind === 'dropped') return 0;
     return kind === 'timeout' ? this.#env.settings.timeout! : this.#env.stopwatch.quickNow() - run.startedAt;
@@ -169,7 +180,10 @@ export class Runner {
     if (run.purpose === 'revalidation' && !run.isStored) this.#closeSourcesIn(value, run);
   }
 
-  /** For a value that is not stored, and may reach no caller. A source that an entry or a reader has stays open. */
+  /**
+   * Closes the sources, such as streams, in a value that is not stored and may reach no caller. A source stays open if
+   * an entry or a reader still uses it.
+   */
   #closeSourcesIn(value: unknown, { call }: Run): void {
     void copyUnused({ copier: this.#env.entries.calls, key: call.key, value, isPromised: true });
   }

@@ -1,6 +1,6 @@
 import { isObject, type AnyFunction, type Args } from '@memokit/core';
 
-/** It may be of another realm, as Node's are under jsdom. */
+/** Also accepts a signal from another realm, such as Node's own signals under jsdom. */
 const isSignal = (value: unknown): value is AbortSignal =>
   value instanceof AbortSignal ||
   (isObject(value) && (value as { [Symbol.toStringTag]?: unknown })[Symbol.toStringTag] === 'AbortSignal');
@@ -12,12 +12,12 @@ export const mayEndInSignal = (last: unknown): boolean => last == null || isSign
 export type TakeSignal = (args: unknown[]) => AbortSignal | undefined;
 
 /**
- * The function's own signal is the last of the parameters that `fn.length` counts. An `undefined` or `null` in that
- * place is no argument, and the parameters before it are filled up.
+ * The function gets its own signal in the last parameter that `fn.length` counts. An `undefined` or `null` that a
+ * caller passes in that position means "no signal". Missing arguments before that position are filled with `undefined`.
  */
 export function signalTakerFor(fn: AnyFunction, maxArgs: number | undefined): TakeSignal {
   const arity = fn.length;
-  // How many of a loop's arguments the function may want, if it does not declare more.
+  // `ids.map(f)` passes three arguments. This is how many of them to keep, unless `fn` declares more parameters.
   const wanted = maxArgs ?? (mayHideParameters(fn) ? Infinity : 1);
   return (args) => {
     const last = args.at(-1);

@@ -5,7 +5,7 @@ interface Invalidation<Subject> {
   readonly moment: number;
   /** Without a test, it covers everything that has the tag. */
   readonly covers: ((subject: Subject) => boolean) | undefined;
-  /** The one before it with the same tag. */
+  /** The previous invalidation of the same tag. */
   readonly previous: Invalidation<Subject> | undefined;
 }
 

@@ -1,4 +1,4 @@
-/** How long an entry is fresh, and what it is found by. */
+/** Until when an entry is fresh, and the tags by which it can be invalidated. */
 export interface Terms {
   readonly freshUntil: number;
   readonly tags: readonly string[];

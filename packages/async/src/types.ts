@@ -62,17 +62,18 @@ export interface AsyncOptions<F extends AnyFunction> extends CallOptions<F>, Fre
   cache?: CacheRecipe<Parameters<F>, Promise<Value<F>>>;
   /**
    * Milliseconds for which a failure is kept, so that callers get the same rejected promise. React's `use()` needs
-   * that, and it spares a failing upstream. Default: `0`.
+   * this, and it protects a failing service from repeated calls. Default: `0`.
    */
   errorMaxAge?: number;
   /** Milliseconds after which a call rejects with a `TimeoutError` and is forgotten. Default: no limit. */
   timeout?: number;
   /**
-   * A last argument that is an `AbortSignal` rejects its caller alone, and is no part of the key. `fn` gets a
-   * signal after its other arguments, which fires once all callers have left. Default: `false`.
+   * Lets a caller pass an `AbortSignal` as the last argument. The signal is not part of the key, and aborting rejects
+   * only that caller. `fn` gets its own signal after its other arguments, which fires when every caller has aborted.
+   * Default: `false`.
    */
   abortable?: boolean;
-  /** The tags by which `invalidateTag` finds a value. */
+  /** Returns the tags by which `invalidateTag` finds a value. Default: no tags. */
   tags?: (value: Value<F>, args: Parameters<F>) => readonly string[];
   /** The clock, in milliseconds. Default: `performance.now()`. */
   now?: () => number;
@@ -104,7 +105,7 @@ export interface Stats {
   runTime: number;
 }
 
-/** What a function made by `memoizeAsync` can be asked to do. */
+/** The methods that read and change the cache of a function made by `memoizeAsync`. */
 export interface AsyncControls<F extends AnyFunction> {
   /** Forgets every entry. */
   clear(): void;
@@ -112,13 +113,13 @@ export interface AsyncControls<F extends AnyFunction> {
   delete(...args: KeyArgs<F>): boolean;
   /** Whether these arguments have an entry that is pending, or would be served at once. */
   has(...args: KeyArgs<F>): boolean;
-  /** That entry's promise. Starts no refresh. */
+  /** The promise for these arguments, if `has` is true for them. It starts no refresh. */
   peek(...args: KeyArgs<F>): Promise<Value<F>> | undefined;
   /** Stores a fresh value, valid for any `this`. */
   set(args: Readonly<KeyArgs<F>>, value: Value<F> | Promise<Value<F>> | Unwrapped<F>): void;
   /** The number of entries. */
   size(): number;
-  /** Computes anew. Other callers get the old value meanwhile, and still do if this fails. */
+  /** Runs the function again. Other callers get the old value meanwhile, and also afterwards if the run fails. */
   refresh(...args: KeyArgs<F>): Promise<Value<F>>;
   /** Forgets the values with this tag, and tells how many there were. */
   invalidateTag(tag: string): number;
@@ -127,7 +128,7 @@ export interface AsyncControls<F extends AnyFunction> {
   stats(): Stats;
 }
 
-/** `F`, always returning a promise, with the controls. */
+/** What `memoizeAsync` returns. It is called like `F`, always returns a promise, and has methods such as `refresh`. */
 export type AsyncMemoized<F extends AnyFunction> = Promised<F> & AsyncControls<F>;
 
 /** A function memoized on `weakCache()`, which has no `size()`. */

@@ -62,7 +62,14 @@ function openClosures(): OpenCache {
   };
 }
 
-/** Keeps every entry, in one closure with its own table per argument. Each level makes the next on demand. */
+/**
+ * A cache that keeps every entry, in nested closures: one level for each argument, made when it is first needed.
+ *
+ * @example
+ * const add = memoize((a: number, b: number) => a + b, { cache: closureCache() });
+ * add(1, 2); // runs
+ * add(1, 2); // cached
+ */
 export function closureCache(): CacheRecipe;
 export function closureCache(options?: unknown): CacheRecipe {
   return plainRecipe('closureCache', options, openClosures);

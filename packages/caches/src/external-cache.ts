@@ -66,7 +66,14 @@ function spreadByLength(text: string): string {
   return text + ' '.repeat(hash >>> 20);
 }
 
-/** Keeps entries in a container of your own, which decides what to evict. */
+/**
+ * A cache that keeps its entries in your own container, such as an lru-cache. The container decides what to evict.
+ *
+ * @example
+ * const square = memoize((n: number) => n * n, { cache: externalCache(() => new Map()) });
+ * square(2); // runs
+ * square(2); // cached
+ */
 export function externalCache(create: () => MapLike): CacheRecipe {
   if (create === undefined) refuseUncalled('externalCache', '() => container');
   check('externalCache', create, aFunction);

@@ -36,7 +36,15 @@ export function openLastCall(): OpenCache {
   };
 }
 
-/** Keeps the latest call. */
+/**
+ * A cache that keeps only the latest call.
+ *
+ * @example
+ * const square = memoize((n: number) => n * n, { cache: lastCallCache() });
+ * square(2); // runs
+ * square(2); // cached
+ * square(3); // runs, and replaces the result for 2
+ */
 export function lastCallCache(): CacheRecipe;
 export function lastCallCache(options?: unknown): CacheRecipe {
   return plainRecipe('lastCallCache', options, (usage) =>

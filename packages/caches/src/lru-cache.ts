@@ -24,9 +24,9 @@ export interface LruOptions<A extends Args = Args, V = unknown> {
   max?: number;
   /** The most total weight to keep. Needs `weigh`. Default: no limit. */
   maxWeight?: number;
-  /** An entry's weight. For a promise, it is given the resolved value. */
+  /** Returns an entry's weight, such as its size in bytes. For a promise, `value` is the resolved value. */
   weigh?: (value: Awaited<V>, args: A) => number;
-  /** Hears of each entry that leaves, with what the function returned. It may use the cache. */
+  /** Called for each entry that leaves the cache, with the function's result. It may use the cache. Default: none. */
   onEvict?: OnEvict<A, V>;
 }
 
@@ -76,7 +76,17 @@ export function openLru(bounds: Bounds, usage: Usage): OpenCache {
   return weigh ? new WeightedTable(options, usage, maxWeight!, weigh) : new Table(options, usage);
 }
 
-/** Keeps the most recently used entries, up to `max` of them or `maxWeight` in all. One bound is required. */
+/**
+ * A cache that keeps the most recently used entries, up to `max` entries or a total weight of `maxWeight`. At least one
+ * of the two limits is required.
+ *
+ * @example
+ * const square = memoize((n: number) => n * n, { cache: lruCache({ max: 2 }) });
+ * square(1); // runs
+ * square(2); // runs
+ * square(1); // cached
+ * square(3); // runs, and evicts the result for 2
+ */
 export function lruCache<A extends Args = Args, V = unknown, Given extends keyof LruOptions = keyof LruOptions>(
   options: LruOptions<A, V> & LruRequirements<Given>,
 ): CacheRecipe<A, V>;

@@ -30,7 +30,14 @@ export function openCacheOf(settings: CallSettings & { cache?: Recipe }): OpenCa
   return settings.cache ? openCache(settings.cache, usage) : openMap(usage);
 }
 
-/** Keeps every entry, with its arguments, until it is deleted. */
+/**
+ * The default cache. It has no limit: it keeps every entry, with its arguments, until you delete the entry.
+ *
+ * @example
+ * const square = memoize((n: number) => n * n, { cache: mapCache() });
+ * square(2); // runs
+ * square(2); // cached
+ */
 export function mapCache(): CacheRecipe;
 export function mapCache(options?: unknown): CacheRecipe {
   return plainRecipe('mapCache', options, openMap);

@@ -16,11 +16,19 @@ import { Table } from './table/table';
 export interface S3FifoOptions<A extends Args = Args, V = unknown> {
   /** The most entries to keep. */
   max: number;
-  /** Hears of each entry that leaves, with what the function returned. It may use the cache. */
+  /** Called for each entry that leaves the cache, with the function's result. It may use the cache. Default: none. */
   onEvict?: OnEvict<A, V>;
 }
 
-/** Keeps what is used again, whatever one-off keys stream past, by S3-FIFO (Yang et al., SOSP 2023). */
+/**
+ * A cache of up to `max` entries that prefers the entries which are used repeatedly, so a flood of one-off keys does
+ * not push them out. The algorithm is S3-FIFO (Yang et al., SOSP 2023).
+ *
+ * @example
+ * const square = memoize((n: number) => n * n, { cache: s3FifoCache({ max: 1000 }) });
+ * square(2); // runs
+ * square(2); // cached
+ */
 export function s3FifoCache<A extends Args = Args, V = unknown>(options: S3FifoOptions<A, V>): CacheRecipe<A, V> {
   if (options === undefined) refuseUncalled('s3FifoCache', '{ max }');
   checkOptions(options, { max: aCount, onEvict: aFunction });

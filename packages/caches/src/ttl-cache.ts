@@ -19,15 +19,21 @@ import { checkBounds, openLru, type Bounds, type LruOptions, type WeightRequirem
 import { openMap } from './map-cache';
 import { openWithSlots } from './slots/tracked-cache';
 
-/** How long entries live, beside the bounds of `lruCache` or another `cache` to keep them in. */
+/** The options of `ttlCache`: how long entries live, and either the limits of `lruCache` or another `cache`. */
 export interface TtlOptions<A extends Args = Args, V = unknown> extends LruOptions<A, V> {
-  /** Milliseconds from when the value is there. For a promise, a function is given the resolved value. */
+  /**
+   * How long an entry lives, in milliseconds, or a function that returns this time. For a promise, the time starts when
+   * the promise resolves, and `value` is the resolved value.
+   */
   maxAge: number | ((value: Awaited<V>, args: A) => number);
-  /** Each hit starts the entry's life again. Default: `false`. */
+  /** Whether each hit restarts the entry's `maxAge`. Default: `false`. */
   sliding?: boolean;
   /** The clock, in milliseconds. Default: `performance.now()`. */
   now?: () => number;
-  /** The recipe whose entries are aged, which then has the bounds and `onEvict`. Default: an LRU of these bounds. */
+  /**
+   * The cache that holds the entries. If you pass it, set the limits and `onEvict` on that cache. Default: an LRU cache
+   * with the limits given here.
+   */
   cache?: CacheRecipe<A, V>;
 }
 
@@ -66,7 +72,15 @@ export function openTtl(settings: TtlSettings, usage: Usage): OpenCache {
   return new AgingCache(openWithSlots(recipe, usage), settings, usage);
 }
 
-/** Keeps each entry for `maxAge`. It sets no timer: reads check the deadline, and writes sweep. */
+/**
+ * A cache that keeps each entry for `maxAge` milliseconds. It sets no timer: a read checks the entry's age, and a write
+ * removes expired entries.
+ *
+ * @example
+ * const read = memoize((path: string) => readFileSync(path, 'utf8'), { cache: ttlCache({ maxAge: 60_000 }) });
+ * read('motd.txt'); // runs
+ * read('motd.txt'); // cached, until a minute has passed
+ */
 export function ttlCache<A extends Args = Args, V = unknown, Given extends keyof TtlOptions = keyof TtlOptions>(
   options: TtlOptions<A, V> & TtlRequirements<Given> & { cache: { uncounted: true } },
 ): CacheRecipe<A, V> & { readonly uncounted: true };

@@ -44,7 +44,16 @@ export function openWeak({ max }: WeakOptions, { equals }: Usage): OpenCache {
   return isBound(max) ? openBounded(max) : new WeakCache();
 }
 
-/** Keeps an entry for as long as all its object arguments live. Holds no argument and no `this` alive. */
+/**
+ * A cache that keeps an entry until one of its object arguments is garbage collected. The cache keeps no argument and
+ * no `this` alive.
+ *
+ * @example
+ * const sorted = memoize((names: string[]) => [...names].sort(), { cache: weakCache() });
+ * const names = ['b', 'a'];
+ * sorted(names); // runs
+ * sorted(names); // cached
+ */
 export function weakCache<Max extends number | undefined = undefined>(
   options?: WeakOptionsWith<Max>,
 ): [Max] extends [number] ? CacheRecipe : UncountedRecipe;

@@ -10,11 +10,12 @@ import { watch } from './rules/promises';
 import { clearBetweenTests } from './support/testing-hook';
 import type { Callable, LiteControls } from './types';
 
-/** Stores a result, and gives what its caller is to get. */
+/** Stores a result, and returns the value for the caller. */
 export type Keep = (key: Args, result: unknown, self: unknown) => unknown;
 
-// This is a class because the body of one is always in strict mode, as the hit paths are. In a bundle that runs outside
-// strict mode, a plain function would see the global object where they see `undefined`, and nothing would hit.
+// This is a class because a class body is always in strict mode, as the hit paths are. In a bundle that runs outside
+// strict mode, a plain function would get the global object as `this` where the hit paths get `undefined`. The owners
+// would differ, so no call would hit.
 export class Miss {
   /** Gives the function that answers a call which has no entry. */
   static of(fn: Callable, log: InvalidationLog<Args>, keep: Keep): Callable {
@@ -22,7 +23,8 @@ export class Miss {
       log.end();
       return isInvalidated(since, key) ? result : keep(key, result, self);
     }
-    // This frame limits the depth of a recursion, so it has no variables, and no `finally`.
+    // A recursive function repeats this stack frame at each level. To allow deep recursion, the frame has no variables
+    // and no `finally`.
     return function (...args) {
       // eslint-disable-next-line prefer-rest-params -- `args` is kept as the key, and applying it makes a miss 4% slower
       return finish(log.begin(), args, this, fn.apply(this, arguments as unknown as unknown[]));
@@ -35,7 +37,7 @@ export function memoizePlainly(fn: Callable, cache: PlainCache): Callable & Lite
   const log = new InvalidationLog<Args>();
 
   const miss = Miss.of(fn, log, (key, result, self) => {
-    // A late rejection must spare the entry that has taken its place.
+    // By the time the promise rejects, a newer entry may be under this key. Do not delete the newer entry.
     const value: unknown = isNativePromise(result)
       ? watch(result, () => cache.peek(...key)?.value === value && cache.delete(key))
       : result;

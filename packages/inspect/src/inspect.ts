@@ -35,7 +35,16 @@ const aShare: Rule = {
 const hasAsyncOption = (options: unknown) =>
   isObject(options) && Object.keys(asyncRules()).some((name) => Object.hasOwn(options, name));
 
-/** Stands in for `memoize`, and adds `report()`, which tells whether memoizing helps and what to change. */
+/**
+ * Use it in place of `memoize` to learn whether memoizing helps. The function gets a `report()` method, which also says
+ * what to change.
+ *
+ * @example
+ * const square = inspect((n: number) => n * n);
+ * square(2); // runs
+ * square(2); // cached
+ * square.report().hitRate; // 0.5
+ */
 export function inspect<F extends AnyFunction, Context = unknown>(
   fn: F,
   options: InspectOptions<F> & WithContext<Context> & WithoutAsyncOptions & { cache: { uncounted: true } },
@@ -44,7 +53,7 @@ export function inspect<F extends AnyFunction, Context = unknown>(
   fn: F,
   options?: InspectOptions<F> & WithContext<Context> & WithoutAsyncOptions,
 ): Bound<F, Context> & Memoized<F> & Reporting;
-/** Given an option that only `memoizeAsync` takes, such as `maxAge`, it stands in for `memoizeAsync`. */
+/** With an option that only `memoizeAsync` takes, such as `maxAge`, `inspect` takes the place of `memoizeAsync`. */
 export function inspect<
   F extends AnyFunction,
   Abortable extends boolean = boolean,

@@ -110,12 +110,12 @@ export interface Findings {
   advice: Advice;
 }
 
-/** Plain data, with three methods that are not enumerable. */
+/** What `report()` returns: hits, misses and advice. It is plain data, with three methods that are not enumerable. */
 export interface Report extends Findings {
   /** The hit rate, from 0 to 1, that an LRU of `max` entries would have had on these calls. */
   hitRateAt(max: number): number;
   toString(): string;
-  /** A page that needs nothing else, with the hit-rate curve. */
+  /** The report as a self-contained HTML page, with the hit-rate curve. */
   toHTML(): string;
 }
 

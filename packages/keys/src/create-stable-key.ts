@@ -10,11 +10,14 @@ interface Class extends Function {
 
 /** The options of `createStableKey`. */
 export interface StableKeyOptions {
-  /** Instances of these, or of their subclasses, are read by their own enumerable fields. Default: none. */
+  /** Instances of these classes, or of subclasses, are keyed by their own enumerable fields. Default: none. */
   classes?: readonly Class[];
-  /** The order of properties, entries and members counts, as it does in a sort. Default: `false`. */
+  /** Whether the order of properties, `Map` entries and `Set` members matters, as in a sort order. Default: `false`. */
   ordered?: boolean;
-  /** Gives what stands for each argument and each value in one: the value itself, to keep it. Default: keeps all. */
+  /**
+   * Called for each argument and each value nested in an argument. Return what the key should use instead, or the value
+   * itself to keep it. Default: every value is kept.
+   */
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- as in JSON.stringify's replacer
   replace?: (value: any) => unknown;
 }
@@ -39,7 +42,16 @@ function nameInstancesOf(classes: readonly Class[]): Variant['listedNameOf'] {
   };
 }
 
-/** Makes a variant of `stableKey`, which reads your classes, counts order, or lets you stand in for a value. */
+/**
+ * Makes a variant of `stableKey` that accepts your classes, respects the order of properties, or replaces values.
+ *
+ * @example
+ * const key = createStableKey({ ordered: true });
+ * const columns = memoize((order: object) => Object.keys(order), { key });
+ * columns({ name: 1, age: 1 }); // runs
+ * columns({ name: 1, age: 1 }); // cached
+ * columns({ age: 1, name: 1 }); // runs: the order differs
+ */
 export function createStableKey(options: StableKeyOptions = {}): (...args: readonly unknown[]) => string {
   const rules = { classes: aListOfClasses, ordered: aBoolean, replace: aSyncFunction };
   const { classes, ordered, replace } = checkOptions(options, rules);

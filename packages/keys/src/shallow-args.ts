@@ -14,8 +14,13 @@ function shallowEqual(a: unknown, b: unknown): boolean {
 }
 
 /**
- * An `equals` that compares plain objects and arrays one level deep, as `React.memo` does props.
- * An argument that can no longer be read, such as a finished Immer draft, is different.
+ * For the `equals` option: compares plain objects and arrays one level deep, as `React.memo` compares props. An
+ * argument that can no longer be read, such as a finished Immer draft, counts as different.
+ *
+ * @example
+ * const area = memoizeOne((box: { w: number; h: number }) => box.w * box.h, shallowArgs);
+ * area({ w: 2, h: 3 }); // runs
+ * area({ w: 2, h: 3 }); // cached
  */
 export function shallowArgs(newArgs: Args, storedArgs: Args): boolean {
   return (

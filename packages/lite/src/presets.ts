@@ -2,7 +2,7 @@ import { aCount, memoizePlainly, type AnyFunction, type LiteControls, type Plain
 import { LruCache } from './lru-cache';
 import { WeakCache } from './weak-cache';
 
-/** `F` with its signatures intact, and `clear`, `delete` and `has`. */
+/** A function memoized by `memokit/lite`. It is called like `F`, and also has `clear`, `delete` and `has`. */
 export type LiteMemoized<F extends AnyFunction> = F & LiteControls<F>;
 
 function memoizeOn(cache: PlainCache, fn: AnyFunction, options: unknown): AnyFunction {
@@ -16,6 +16,8 @@ function memoizeOn(cache: PlainCache, fn: AnyFunction, options: unknown): AnyFun
  *
  * @example
  * const pattern = memoize((source: string) => new RegExp(source));
+ * pattern('a+'); // runs
+ * pattern('a+'); // cached
  */
 export function memoize<F extends AnyFunction>(fn: F): LiteMemoized<F>;
 export function memoize(fn: AnyFunction, options?: unknown): AnyFunction {
@@ -27,6 +29,8 @@ export function memoize(fn: AnyFunction, options?: unknown): AnyFunction {
  *
  * @example
  * const formatter = memoizeLru((locale: string) => new Intl.NumberFormat(locale), 500);
+ * formatter('en'); // runs
+ * formatter('en'); // cached
  */
 export function memoizeLru<F extends AnyFunction>(fn: F, max: number): LiteMemoized<F>;
 export function memoizeLru(fn: AnyFunction, max: number, options?: unknown): AnyFunction {
@@ -36,10 +40,13 @@ export function memoizeLru(fn: AnyFunction, max: number, options?: unknown): Any
 }
 
 /**
- * Remembers each result of `fn` for as long as its object arguments live.
+ * Remembers each result of `fn` until one of its object arguments is garbage collected.
  *
  * @example
- * const total = memoizeWeak((cart: Cart) => sum(cart.prices));
+ * const sorted = memoizeWeak((names: string[]) => [...names].sort());
+ * const names = ['b', 'a'];
+ * sorted(names); // runs
+ * sorted(names); // cached
  */
 export function memoizeWeak<F extends AnyFunction>(fn: F): LiteMemoized<F>;
 export function memoizeWeak(fn: AnyFunction, options?: unknown): AnyFunction {

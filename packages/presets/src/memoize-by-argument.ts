@@ -1,7 +1,15 @@
 import { closureCache } from '@memokit/caches';
 import { memoizeOn, openCache, type AnyFunction, type Bound, type Memoized } from '@memokit/core';
 
-/** Remembers every result in one closure per argument. With a `context`, `fn` always runs with that `this`. */
+/**
+ * Remembers every result of `fn`, in one closure per argument. If you pass a `context`, `fn` always runs with that
+ * `this`. Default: the caller's `this`.
+ *
+ * @example
+ * const add = memoizeByArgument((a: number, b: number) => a + b);
+ * add(1, 2); // runs
+ * add(1, 2); // cached
+ */
 export function memoizeByArgument<F extends AnyFunction>(
   fn: F,
   context: ThisParameterType<F> | null,

@@ -12,7 +12,16 @@ import {
 
 type OptionName = keyof LruOptions | keyof CallOptions<AnyFunction>;
 
-/** Remembers the most recently used results: `max` of them, or as the options of `lruCache` say. */
+/**
+ * Remembers the most recently used results of `fn`. Pass the number of results to keep, or the options of `lruCache`.
+ *
+ * @example
+ * const square = memoizeLru((n: number) => n * n, 2);
+ * square(1); // runs
+ * square(2); // runs
+ * square(1); // cached
+ * square(3); // runs, and evicts the result for 2
+ */
 export function memoizeLru<F extends AnyFunction, Context = unknown, Given extends OptionName = OptionName>(
   fn: F,
   maxOrOptions:

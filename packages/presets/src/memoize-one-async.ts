@@ -17,9 +17,15 @@ export interface MemoizeOneOptions {
 }
 
 /**
- * Remembers the promise of the latest call, as async-memoize-one does. `isEqual` defaults to deep equality,
- * under which what cannot be seen to be equal is different.
- * A rejection is forgotten unless `cachePromiseRejection` is set.
+ * Remembers the promise of the latest call, as async-memoize-one does. A rejection is forgotten unless
+ * `cachePromiseRejection` is set.
+ *
+ * `isEqual` defaults to deep equality. Values whose contents cannot be compared count as different.
+ *
+ * @example
+ * const search = memoizeOneAsync((query: { text: string }) => db.search(query.text));
+ * await search({ text: 'tea' }); // runs
+ * await search({ text: 'tea' }); // cached: the objects have the same contents
  */
 export function memoizeOneAsync<F extends AnyFunction>(
   fn: F,

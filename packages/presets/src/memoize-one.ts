@@ -11,7 +11,16 @@ export type MemoizedFn<F extends AnyFunction> = {
   (this: ThisParameterType<F>, ...args: Parameters<F>): ReturnType<F>;
 };
 
-/** Remembers the latest call, exactly as memoize-one 6 does. `isEqual` defaults to `sameArgs`. */
+/**
+ * Remembers only the latest call, exactly as memoize-one 6 does. `isEqual` defaults to `sameArgs`.
+ *
+ * @example
+ * const add = memoizeOne((a: number, b: number) => a + b);
+ * add(1, 2); // runs
+ * add(1, 2); // cached
+ * add(2, 3); // runs
+ * add(1, 2); // runs: only the latest call is kept
+ */
 export function memoizeOne<F extends AnyFunction>(fn: F, isEqual?: EqualityFn<F & {}>): MemoizedFn<F>;
 export function memoizeOne(fn: Callable, isEqual?: AnyFunction): MemoizedFn<Callable> {
   const { remember, forget, recall, hitPath } = createLastCall();

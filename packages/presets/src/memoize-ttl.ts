@@ -12,7 +12,15 @@ import {
 
 type OptionName = keyof TtlOptions | keyof CallOptions<AnyFunction>;
 
-/** Remembers each result for `maxAge` milliseconds, or as the options of `ttlCache` say. */
+/**
+ * Remembers each result of `fn` for a limited time. Pass the time in milliseconds, or the options of `ttlCache`. By
+ * default, the number of results has no limit.
+ *
+ * @example
+ * const read = memoizeTtl((path: string) => readFileSync(path, 'utf8'), 60_000);
+ * read('motd.txt'); // runs
+ * read('motd.txt'); // cached, until a minute has passed
+ */
 export function memoizeTtl<F extends AnyFunction, Context = unknown, Given extends OptionName = OptionName>(
   fn: F,
   maxAgeOrOptions:

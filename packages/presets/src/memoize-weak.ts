@@ -13,7 +13,17 @@ import {
 
 type WeakCallOptions<F extends AnyFunction> = Omit<CallOptions<F>, 'equals'>;
 
-/** Remembers each result for as long as its object arguments live. */
+/**
+ * Remembers each result of `fn` until one of its object arguments is garbage collected. By default, the number of
+ * results has no limit: `max` sets a limit.
+ *
+ * @example
+ * const sorted = memoizeWeak((names: string[]) => [...names].sort());
+ * const names = ['b', 'a'];
+ * sorted(names); // runs
+ * sorted(names); // cached
+ * sorted(['b', 'a']); // runs: this is another array
+ */
 export function memoizeWeak<F extends AnyFunction, Context = unknown>(
   fn: F,
   options: { max: number } & WeakCallOptions<F> & WithContext<Context>,

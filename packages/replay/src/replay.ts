@@ -6,12 +6,15 @@ import { isWebStream, feedOf } from './feed';
 import { FOR_EVER, ignore, Tape } from './tape';
 
 /**
- * For the `copy` option: gives each caller all of a result that can be read only once, such as a `Response`, a stream
- * or a generator. The source is read once. It is forgotten if it fails, and closed when no entry or reader has it.
- * Any other value is given as it is.
+ * For the `copy` option: lets every caller read the whole of a result that can be read only once, such as a `Response`,
+ * a stream or a generator. Any other value is returned as it is.
+ *
+ * The original is read once. It is forgotten if it fails, and closed when no entry or reader needs it any more.
  *
  * @example
  * const get = memoizeAsync((url: string) => fetch(url), { copy: replay });
+ * await (await get('/motd')).text(); // runs
+ * await (await get('/motd')).text(); // cached, and the body can be read again
  */
 export function replay<T extends AsyncIterator<unknown> | Iterator<unknown>>(source: T): T;
 export function replay<T extends AsyncIterable<unknown> & { getReader(): unknown }>(

@@ -58,7 +58,21 @@ type AsFunction<M> = M extends AnyFunction ? M : () => M;
 type MemberControls<F extends AnyFunction> = Controls<F> &
   (ReturnType<F> extends Promise<unknown> ? Partial<Omit<AsyncControls<F>, keyof Controls<F>>> : unknown);
 
-/** The controls of one instance's cache for a `@memoized()` member. A private one is named as `'#name'`. */
+/**
+ * Returns `clear`, `delete` and the other cache methods for one instance's `@memoized()` method or getter. Name a
+ * private method or getter as `'#name'`.
+ *
+ * @example
+ * class Users {
+ *   @memoized() find(id: number) {
+ *     return db.findUser(id);
+ *   }
+ * }
+ * const users = new Users();
+ * await users.find(1); // runs
+ * cacheOf(users, 'find').delete(1);
+ * await users.find(1); // runs again
+ */
 export function cacheOf<T extends object, Name extends keyof T>(
   // Picked, so that inside a class `T` is its members and not `this`, whose members TypeScript leaves open.
   instance: Pick<T, Name>,

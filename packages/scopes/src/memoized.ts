@@ -12,7 +12,7 @@ import { inheritDecorations } from './decorations';
 import { asyncMember, plainGetter, syncMember, type Name } from './member-caches';
 import { declareMember, type Member } from './members';
 
-/** Fits a method or a getter, as a standard decorator and under `experimentalDecorators`. */
+/** What `memoized()` returns. It decorates a method or a getter, also under `experimentalDecorators`. */
 export interface MemoizedDecorator {
   <F extends AnyFunction>(member: F, context: { kind: 'method' | 'getter' }): F;
   <T>(holder: object, name: string | symbol, descriptor: TypedPropertyDescriptor<T>): TypedPropertyDescriptor<T>;
@@ -24,8 +24,20 @@ const FOR_LIFETIME = 'maxAge if the member returns a promise, or else cache: ttl
 const decoratorAdvice = (): Advice => ({ ...asyncAdvice(), lifetime: FOR_LIFETIME });
 
 /**
- * Gives a method or getter one cache per instance, made on first use and collected with the instance.
- * It takes the options of `memoize` or, on a member that returns a promise, those of `memoizeAsync`.
+ * Memoizes a method or a getter. Each instance gets its own cache, which is made on first use and garbage collected
+ * with the instance. It takes the options of `memoize` or, if the method or getter returns a promise, the options of
+ * `memoizeAsync`. By default, every result is kept.
+ *
+ * @example
+ * class Circle {
+ *   @memoized() area(radius: number) {
+ *     return Math.PI * radius ** 2;
+ *   }
+ * }
+ * const circle = new Circle();
+ * circle.area(2); // runs
+ * circle.area(2); // cached
+ * new Circle().area(2); // runs: this is another instance
  */
 export function memoized<F extends AnyFunction = AnyFunction>(
   options?: (Omit<MemoizeOptions<F>, 'context'> | Omit<AsyncOptions<F>, 'context'>) &

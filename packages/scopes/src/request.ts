@@ -21,13 +21,32 @@ let storage: AsyncLocalStorage<object> | undefined;
 /** Holds an empty object for each scope, which is the key to its caches. */
 const scopes = () => (storage ??= batching().scopes = shared('requestScopes', () => new AsyncLocalStorage<object>()));
 
-/** Runs `run`, and all the async work that it starts, with empty request caches of its own. */
+/**
+ * Calls `run` in a new request scope. `run`, and all the async work that it starts, get their own empty copy of each
+ * `requestCache`.
+ *
+ * @example
+ * const getUser = memoizeAsync((id: number) => db.findUser(id), { cache: requestCache() });
+ * await withRequestScope(() => getUser(1)); // runs
+ * await withRequestScope(() => getUser(1)); // runs: this is another request
+ */
 export function withRequestScope<T>(run: () => T): T {
   check('withRequestScope', run, aFunction);
   return scopes().run({}, run);
 }
 
-/** Gives each `withRequestScope` its own `cache` (default: `mapCache()`). Outside any scope nothing is cached. */
+/**
+ * A cache for one request: each `withRequestScope` gets its own `cache` (default: `mapCache()`). Outside a request
+ * scope, nothing is cached.
+ *
+ * @example
+ * const getUser = memoizeAsync((id: number) => db.findUser(id), { cache: requestCache() });
+ * await withRequestScope(async () => {
+ *   await getUser(1); // runs
+ *   await getUser(1); // cached
+ * });
+ * await getUser(1); // runs: there is no request scope
+ */
 export function requestCache(cache: UncountedRecipe): UncountedRecipe;
 export function requestCache<A extends Args = Args, V = unknown>(cache?: CacheRecipe<A, V>): CacheRecipe<A, V>;
 export function requestCache(cache: Recipe = mapCache()): CacheRecipe {

@@ -16,12 +16,16 @@ const hook = shared('testing', createHook);
 
 /**
  * Empties every memoized function, decorator and group that was made after `memokit/testing` was imported, and the
- * default store of `persist`. It takes effect at once, and a call that is in flight stores nothing.
- * The subscribers of each group are called last.
+ * default store of `persist`. Call it between tests, as in `afterEach(clearAll)`.
+ *
+ * It takes effect at once, and a call that is in flight stores nothing. The subscribers of each group are called last.
  * If an `onEvict` or a subscriber throws, everything is still emptied, and the first error is then thrown.
  *
  * @example
- * afterEach(clearAll);
+ * const square = memoize((n: number) => n * n);
+ * square(2); // runs
+ * clearAll();
+ * square(2); // runs again
  */
 export function clearAll(): void {
   const targets = hook.list();

@@ -1,9 +1,10 @@
-/** Where nothing real tells the end of a turn, it ends after so many `await`s. */
+/** With fake timers and no `MessageChannel`, a turn of the event loop counts as ended after this many `await`s. */
 const MOST_AWAITS = 1000;
 
 /**
- * The fake timers of Jest, Vitest and Sinon have a `clock`, Jest's legacy ones are mocks, and those of `node:test` are
- * bound methods. To mistake a real one for these costs little: the turn then has two ways to end.
+ * Recognizes a fake timer. The fakes of Jest, Vitest and Sinon have a `clock`, Jest's legacy fakes are mocks, and the
+ * fakes of `node:test` are bound methods. Mistaking a real timer for a fake costs little: `afterThisTurn` then waits in
+ * two ways, and the work still runs once.
  */
 const isFake = (timer: { name: string }) =>
   'clock' in timer || '_isMockFunction' in timer || timer.name.startsWith('bound #');

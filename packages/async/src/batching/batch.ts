@@ -6,7 +6,7 @@ interface Caller {
   reject(error: unknown): void;
 }
 
-/** One of another realm, such as a test's sandbox, is no instance of this one's class. */
+/** An error from another realm, such as a test's sandbox, is not an instance of this realm's `Error`. */
 const isError = (value: unknown) =>
   typeof value === 'object' && (value instanceof Error || Object.prototype.toString.call(value) === '[object Error]');
 
@@ -15,7 +15,7 @@ export class Batch {
   readonly #keys: unknown[] = [];
   readonly #callers: Caller[] = [];
   #reads: BatchReads | undefined;
-  /** Those that more keys are expected from. */
+  /** The cohorts that may still add keys to this batch. */
   readonly cohorts = new Set<Cohort>();
 
   get size(): number {

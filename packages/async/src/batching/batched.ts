@@ -9,11 +9,14 @@ import { LONGEST_DELAY } from '../timeout';
 export interface BatchOptions {
   /** The most keys in one batch. Default: no limit. */
   maxSize?: number;
-  /** Milliseconds for which a batch takes keys, from its first. Default: one turn of the event loop. */
+  /** Milliseconds for which a batch collects keys, counted from its first key. Default: one turn of the event loop. */
   wait?: number;
 }
 
-/** A host may drop a timer along with the request that set it. A batch that is so late takes no more keys. */
+/**
+ * A host may drop a timer along with the request that set it. A batch that is this far past its time takes no more
+ * keys.
+ */
 const LATE_MS = 1000;
 
 const aDelay: Rule = {
@@ -24,12 +27,12 @@ const aDelay: Rule = {
 /** A batch that still takes keys. */
 interface Open {
   readonly batch: Batch;
-  /** When its timer counts as dropped. Never, once that has fired. */
+  /** The time after which the batch's timer counts as dropped. `Infinity` once the timer has fired. */
   lateAt: number;
   send(): void;
 }
 
-/** By request scope, and then by `this`. */
+/** The batches that still take keys, by request scope and then by `this`. */
 class OpenBatches {
   readonly #byScope = new Map<unknown, Map<unknown, Open>>();
 
@@ -49,7 +52,9 @@ class OpenBatches {
 
 class Batcher {
   readonly #forAnyone = new OpenBatches();
-  /** A batch that is due takes keys from its cohorts alone, so a slow or dropped one holds up no later call. */
+  /**
+   * A batch that is due takes more keys only from its own cohorts, so a slow or dropped cohort delays no later call.
+   */
   readonly #byCohort = new WeakMap<Cohort, OpenBatches>();
   readonly #clock = clockOf();
 
@@ -88,7 +93,7 @@ class Batcher {
       if (isSent()) return;
       clearTimeout(timer);
       moveTo([]);
-      // Not on the stack of the call that has filled it.
+      // Load in a microtask, so that `loadMany` does not run on the stack of the call that filled the batch.
       void Promise.resolve().then(() => batch.load(this.loadMany, self));
     };
     const onDue = () => {
@@ -119,8 +124,16 @@ type WithoutErrors<V> = V extends Error ? ('stack' extends keyof V ? never : V) 
 type Loaded<T> = T | PromiseLike<T>;
 
 /**
- * Gives a function of one key, whose calls of one turn of the event loop become one `loadMany`. That gives an array in
- * the order of its keys, or a `Map` by key. An `Error` in a value's place rejects that key. Nothing is cached.
+ * Turns `loadMany` into a function of one key. The calls made in one turn of the event loop become one call of
+ * `loadMany`. Nothing is cached: wrap the result in `memoizeAsync` for that.
+ *
+ * `loadMany` returns an array in the order of its keys, or a `Map` by key. An `Error` in place of a value rejects the
+ * call for that key.
+ *
+ * @example
+ * const getUser = batched((ids: number[]) => db.findUsers(ids));
+ * await Promise.all([getUser(1), getUser(2)]); // runs once, with [1, 2]
+ * await getUser(1); // runs again, with [1]
  */
 export function batched<K, V, This = unknown>(
   loadMany: (this: This, keys: K[]) => Loaded<readonly V[]>,
@@ -136,6 +149,6 @@ export function batched(loadMany: (keys: unknown[]) => unknown, options: BatchOp
   function load(this: unknown, key: unknown): Promise<unknown> {
     return batcher.add(this, key);
   }
-  // `abortable` puts its signal in the last place that `length` tells of, which must not be the key's.
+  // `length` is 2 because `abortable` puts its signal in the last declared parameter, which must not be the key.
   return Object.defineProperties(load, { name: { value: loadMany.name || 'batched' }, length: { value: 2 } });
 }

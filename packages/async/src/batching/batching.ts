@@ -1,4 +1,5 @@
-// What the other layers tell `batched`. It imports none of them, so they meet in shared state.
+// What the other layers tell `batched`. `batched` imports none of those layers, so they communicate through shared
+// state.
 import { shared } from '@memokit/core';
 
 /** One batch's place in the graph of the groups. */
@@ -8,18 +9,20 @@ export interface BatchReads {
   run<T>(load: () => Promise<T>): Promise<T>;
 }
 
-/** Calls that were made together, and are held up on their way to the function. */
+/**
+ * Calls that were made together but reach the batched function at different times, as when each first reads a store.
+ */
 export interface Cohort {
-  /** Resolves once each has reached the function, or will not soon. */
+  /** Resolves once each call has reached the batched function, or is not expected to reach it soon. */
   arrived(): Promise<void>;
 }
 
 interface Batching {
-  /** Once there is a group. It gives nothing outside a member. */
+  /** Set once a group exists. It returns nothing outside a member of a group. */
   followReads: (() => BatchReads | undefined) | undefined;
-  /** Once there is a request scope. */
+  /** Set once a request scope exists. */
   scopes: { getStore(): unknown } | undefined;
-  /** While a persisted function is on the stack. */
+  /** Set while a persisted function is on the stack. */
   cohort: Cohort | undefined;
 }
 

@@ -6,8 +6,8 @@ import { peekExpired, type HitRules, type OnStored, type OpenCache, type Traits 
 export type EntryTest = (entry: HeldEntry, slot?: number) => boolean;
 
 /**
- * A cache that is built on another, and passes on all that it does not override. Only `put` is not passed on, so that
- * no write gets past a `set` of its own.
+ * A cache that wraps an inner cache, and forwards every method that a subclass does not override. `put` is not
+ * forwarded, because writes through `put` would bypass the subclass's `set`.
  */
 export class CacheWrapper<Inner extends OpenCache = OpenCache> implements OpenCache {
   traits: Traits;

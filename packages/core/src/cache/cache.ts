@@ -8,9 +8,9 @@ export interface Entry {
 }
 
 /**
- * Where one memoized function keeps its entries. A key is the list of arguments, or `[key(...args)]`,
- * and two are equal when `sameArgs` says so.
- * A cache may drop an entry at any time; every other rule is the engine's work.
+ * Where one memoized function keeps its entries. Implement it to write your own cache. A key is the list of arguments,
+ * or `[key(...args)]`, and two keys are equal when `sameArgs` says so. A cache may drop an entry at any time. memokit
+ * takes care of every other rule.
  */
 export interface Cache {
   /** The entry under `key`. Counts as a use. */
@@ -29,7 +29,10 @@ export interface Cache {
   find?(test: (entry: Entry) => boolean): Entry | undefined;
 }
 
-/** Makes fresh storage for each function that is memoized with it. */
+/**
+ * What the `cache` option takes, such as `lruCache({ max: 100 })`. Each memoized function calls the recipe to get its
+ * own empty cache.
+ */
 export interface CacheRecipe<A extends Args = Args, V = unknown> {
   (): Cache;
   /** Never set. It lets the recipe's callbacks take their types from the memoized function. */

@@ -4,11 +4,11 @@ import type { Args } from './cache';
 /** The call that made a built-in recipe, so that advice can repeat it with other bounds. */
 export interface Description {
   readonly name: string;
-  /** A recipe that is built on another has that one as `cache`. */
+  /** If the recipe wraps another recipe, the inner recipe is in `options.cache`. */
   readonly options?: object;
 }
 
-/** Hears what cannot be seen from outside a cache. */
+/** Callbacks for the events that cannot be observed from outside a cache. */
 export interface Monitor {
   /** The entry under `key` is about to be removed for its age. */
   onExpire(key: Args): void;

@@ -1,4 +1,5 @@
-// Under `key`, an entry keeps its call's arguments only if something will ask for them: they may be a whole request.
+// With the `key` option, an entry keeps its call's arguments only if they will be needed later. Arguments can be large,
+// such as a whole request.
 import type { HeldEntry } from './held-entry';
 import type { Args } from './cache';
 import type { OnStored, OpenCache } from './open-cache';
@@ -10,7 +11,7 @@ export function keepArgs(key: Args, entry: HeldEntry): Args {
   return entry.args;
 }
 
-/** Stores an entry, and then lets go of its arguments, unless it was told to keep them. */
+/** Stores an entry, and then drops the entry's arguments, unless `keepsArgs` is set. */
 export function storeEntry(cache: OpenCache, key: Args, entry: HeldEntry, onStored?: OnStored): void {
   try {
     cache.set(key, entry, onStored);

@@ -1,20 +1,22 @@
 import type { Clock } from '../options/clock';
 import type { Args, Entry } from './cache';
 
-/** How far a promise has come. While it is pending, this is the list of those who want to hear when it settles. */
+/**
+ * The state of an entry's promise. While the promise is pending, this is the list of listeners to call when it settles.
+ */
 export type Settlement = (() => void)[] | 'resolved' | 'rejected';
 
-/** Decides what `onEvict` hears of an entry whose value another entry may have too. */
+/** Decides which value `onEvict` gets when an entry leaves whose value may also be in another entry. */
 export interface Disposal {
   /** A cache with an `onEvict` calls this when it stores the entry. */
   expect?(): void;
-  /** The entry leaves. Gives the value that `onEvict` is to hear of, or nothing if it is not to be called. */
+  /** Called when the entry leaves. Returns the value for `onEvict`, or nothing if `onEvict` must not be called. */
   take(entry: HeldEntry): Entry | undefined;
 }
 
 /**
- * An `Entry` as the layers of memokit hold it. What they know of a result travels in the entry itself, so that it
- * reaches a built-in cache even when that is nested inside a user's own.
+ * An `Entry` with memokit's internal fields. The fields are on the entry itself so that they reach a built-in cache
+ * even when that cache is nested inside a user's own cache.
  */
 export interface HeldEntry extends Entry {
   /** The `this` that the value may be served to. See rules/owner.ts. */
@@ -23,12 +25,15 @@ export interface HeldEntry extends Entry {
   args?: Args | undefined;
   /** Something will ask for `args` later: `equals`, `deleteWhere` or a cache's callback. */
   keepsArgs?: boolean;
-  /** Only an entry whose value is a promise has one. Use it through settlement.ts. */
+  /** Set only if the value is a promise. Read and change it through settlement.ts. */
   settlement?: Settlement;
-  /** What the promise resolved to. Inside `settlement`, it would make each async entry an eighth larger. */
+  /** What the promise resolved to. Keeping this inside `settlement` would make each async entry an eighth larger. */
   resolved?: unknown;
-  /** Default: `onEvict` hears of `value`. See engine/shared-values.ts. */
+  /** Chooses the value that `onEvict` gets. Default: `value`. See engine/shared-values.ts. */
   disposal?: Disposal;
-  /** Hears when the entry will expire. A group sets it, to expire the results that were computed from this one. */
+  /**
+   * Called with the time at which the entry will expire. A group sets this callback, to expire the results that were
+   * computed from this entry.
+   */
   onDeadline?: ((this: HeldEntry, clock: Clock, at: number) => void) | undefined;
 }

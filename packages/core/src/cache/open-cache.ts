@@ -13,19 +13,19 @@ export interface OpenCache extends Cache {
   /** A cache with `slots` gives `test` the slot too. */
   find?(test: (entry: HeldEntry, slot?: number) => boolean): HeldEntry | undefined;
   /**
-   * A short cut for `get`: a function that returns the value that `get` would find for its arguments, and
-   * forwards every other call to `miss`. It becomes the memoized function itself, since one wrapper shared by all
-   * caches would call `get` from a megamorphic site, which measures over twice as slow.
+   * A short cut for `get`. The returned function gives the value that `get` would find for its arguments, and forwards
+   * every other call to `miss`. That function becomes the memoized function itself: one wrapper shared by all caches
+   * would call `get` from a megamorphic site, which measures over twice as slow.
    */
   hitPath?(rules: HitRules): Callable | undefined;
   /**
-   * A short cut for `set`, for a value that is no promise: it needs no entry. A cache has it only if it runs no
-   * callback of the user's, and was opened with `readsFieldsOnly`. One with `slots` gives the entry's slot.
+   * A short cut for `set` that allocates no entry, for a value that is not a promise. A cache has `put` only if the
+   * cache runs no user callback, and was opened with `readsFieldsOnly`. A cache with `slots` returns the entry's slot.
    */
   put?(key: Args, value: unknown, owner: unknown): number | void;
   /** As `peek`, but it also gives an entry that has expired and is not swept yet. */
   peekExpired?(key: Args): HeldEntry | undefined;
-  /** The cache of the current request, if this one stands for one per request. */
+  /** The cache of the current request. Only a `requestCache`, which holds one cache per request, has this method. */
   current?(): OpenCache | undefined;
   readonly slots?: Slots;
   readonly traits: Traits;
@@ -43,12 +43,12 @@ export type OnStored = (slot: number) => void;
 export interface HitRules {
   readonly miss: Callable;
   readonly serves: (owner: unknown, self: unknown) => boolean;
-  /** Only for a cache with `slots`. It is asked last. */
+  /** A further check, made after all the others. Only for a cache with `slots`. */
   readonly guard?: Guard;
 }
 
 export interface Guard {
-  /** Whether the slot's value may be served. A yes is a hit, which the guard may count. */
+  /** Whether the slot's value may be served. After `true` the value is always served, so the guard may count a hit. */
   tryHit(slot: number): boolean;
 }
 
@@ -58,7 +58,7 @@ export interface Traits {
   readonly isWeak?: boolean;
   /** On a weak cache: what an entry holds in place of its `this`. An object gives a `WeakRef`. */
   readonly ownerFor?: (self: unknown) => unknown;
-  /** It cannot tell its size. */
+  /** The cache cannot count its entries. */
   readonly isUncounted?: boolean;
   /** Entries belong to one request. */
   readonly isScoped?: boolean;
@@ -72,9 +72,11 @@ export interface Usage {
   readonly equals?: unknown;
   /** `find` will be called, so entries must be kept in the order of their use. */
   readonly scans?: boolean;
-  /** Of a plain entry only `value` and `owner` will be read, so the cache need not keep the object. */
+  /**
+   * Unless an entry holds a promise, only its `value` and `owner` will be read, so the cache need not keep the object.
+   */
   readonly readsFieldsOnly?: boolean;
-  /** A layer will keep columns beside the entries. */
+  /** A layer will keep data for each entry, such as a deadline, in columns. See slots.ts. */
   readonly needsSlots?: boolean;
   /** Under `inspect`. */
   readonly monitor?: Monitor;

@@ -6,8 +6,8 @@ import type { OpenCache, Traits, Usage } from './open-cache';
 import { hasMethods, refuse, type Rule } from '../options/checks';
 
 /**
- * The ESM and CommonJS copies of this module must know each other's recipes. The number changes with `OpenCache`, so
- * that another version of memokit takes the public way.
+ * Marks a built-in recipe, so that the ESM and CommonJS copies of this module recognize each other's recipes. Raise the
+ * number when `OpenCache` changes: another version of memokit then uses only the public `Cache` methods.
  */
 const BUILT_IN = /* @__PURE__ */ Symbol.for('memokit.recipe.2');
 
@@ -20,7 +20,7 @@ export interface Recipe {
   readonly [BUILT_IN]?: { readonly open: Open; readonly description: Description | undefined };
 }
 
-/** A cache of a user's own, which may be a built-in one that was passed on. */
+/** The cache that a user's own recipe returns. The recipe may have got it from a built-in recipe. */
 type ForeignCache = Omit<Cache, 'size'> & Partial<Pick<Cache, 'size'>> & { traits?: Traits };
 
 export const aRecipe: Rule = {
@@ -31,8 +31,8 @@ export const aRecipe: Rule = {
 export const isContainer = (value: unknown): boolean => hasMethods(value, 'get', 'set', 'delete', 'clear');
 
 /**
- * Makes a built-in recipe. Called by a user, it gives the whole public contract and no short cut. It is `uncounted`
- * if `like` is, such as the recipe that it is built on.
+ * Makes a built-in recipe. A user who calls the recipe gets every public `Cache` method, and no internal short cut. The
+ * recipe is `uncounted` if `like` is. Pass the wrapped recipe as `like`, for example.
  */
 export function defineRecipe(open: Open, description?: Description, like?: Pick<Recipe, 'uncounted'>): CacheRecipe {
   const recipe = () => contractOf(open({ scans: true }));
@@ -41,7 +41,7 @@ export function defineRecipe(open: Open, description?: Description, like?: Pick<
   return like?.uncounted ? Object.assign(recipe, { uncounted: true }) : recipe;
 }
 
-/** Nothing, for a recipe of the user's own or one on the user's container. */
+/** Describes a built-in recipe. Returns nothing for a user's own recipe, or for a recipe on a user's container. */
 export const descriptionOf = (recipe: Recipe): Description | undefined => recipe[BUILT_IN]?.description;
 
 /** Makes one function's cache from any recipe. */
@@ -54,8 +54,9 @@ export function openCache(recipe: Recipe, usage: Usage): OpenCache {
 }
 
 /**
- * For `cache: lruCache`. Opening that cache calls `lruCache` with nothing, so a function that needs an argument to make
- * a recipe calls this when it gets none. `argument` shows what it needs.
+ * Reports the mistake `cache: lruCache`, without parentheses. Opening that cache calls `lruCache` with no argument, so
+ * a recipe maker that needs an argument calls this function when the argument is missing. `argument` is the text to
+ * show between the parentheses.
  */
 export function refuseUncalled(name: string, argument = ''): never {
   throw new TypeError(`cache takes ${name}(${argument}) with its parentheses: call ${name} to make a recipe`);
@@ -73,7 +74,7 @@ function openForeign(recipe: Recipe): OpenCache {
 export const entryIn = (found: unknown) =>
   (atOnce('A cache, unlike a store of memokit/persistent,', found) ?? undefined) as HeldEntry | undefined;
 
-/** Just the public methods of a cache, bound to it, with the defaults of those that it lacks. */
+/** Only the public methods of a cache, bound to the cache, with defaults for the optional methods that are missing. */
 function contractOf(cache: ForeignCache): OpenCache {
   return {
     get: (key) => entryIn(cache.get(key)),

@@ -1,4 +1,5 @@
-// An entry whose value is a promise tells how that ends, so that a cache can weigh or age it by the resolved value.
+// An entry that holds a promise records how the promise settles, so that a cache can compute the entry's weight or
+// lifetime from the resolved value.
 import { callEach } from '../support/call-each';
 import type { HeldEntry } from './held-entry';
 
@@ -24,7 +25,10 @@ export function settle(entry: HeldEntry, outcome: 'resolved' | 'rejected', value
   if (typeof listeners === 'object' && listeners.length > 0) callEach(listeners);
 }
 
-/** Marks an entry as rejected that is about to be removed. Its listeners need not weigh or age it, and do not hear. */
+/**
+ * Marks an entry as rejected just before its removal. The listeners are not called, as the entry needs no weight or
+ * lifetime.
+ */
 export function abandon(entry: HeldEntry): void {
   entry.settlement = 'rejected';
 }

@@ -8,15 +8,17 @@ import type { HeldEntry } from './held-entry';
 export interface Slots {
   readonly count: number;
   /**
-   * The slot of an entry that was stored under `key`, unless it is known to have left. Of a plain entry under
-   * `readsFieldsOnly`, only the key is compared.
+   * The slot of an entry that was stored under `key`, unless the entry is known to have left. With `readsFieldsOnly`,
+   * an entry that holds no promise is matched by its key alone.
    */
   slotOf(key: Args, entry: HeldEntry): number | undefined;
-  /** Nothing, if the entry has left unannounced or is out of reach. */
+  /** The entry in a slot. Returns nothing if the cache dropped the entry without notice, or cannot reach it now. */
   at(slot: number): Match | undefined;
   remove(slot: number, reason: RemovalReason): void;
   attach(column: Column): void;
-  /** Vacates the slots whose entries have left unannounced, where that can happen: those of `key`, or else all. */
+  /**
+   * For a cache that can drop entries without notice: frees the slots of dropped entries, for `key` or for all keys.
+   */
   prune?(key?: Args): void;
 }
 
@@ -32,6 +34,6 @@ export interface Column {
   vacate(slot: number): void;
   /** An entry moves to a slot that was vacated. */
   move(from: number, to: number): void;
-  /** Makes room for just so many slots. Those beyond are vacant, except with 0, which forgets everything. */
+  /** Sets the number of slots. Any slots that are cut off are already vacant, except that `0` forgets everything. */
   resize(capacity: number): void;
 }

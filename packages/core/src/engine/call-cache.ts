@@ -19,7 +19,7 @@ import type { AnyFunction, Callable, CallSettings, Equals } from '../types';
 /** A call, as the cache knows it. */
 export interface Call {
   readonly key: Args;
-  /** The arguments that count: under `maxArgs`, the first so many. */
+  /** The arguments that identify the call: all of them, or the first `maxArgs`. */
   readonly args: Args;
 }
 
@@ -28,19 +28,22 @@ export const scans = ({ key, equals }: CallSettings): boolean => !!equals && !ke
 
 const MINUS_ZERO = {};
 
-/** Only `equals` may call 0 and -0 the same, so under it their entries must not replace each other. */
+/**
+ * Replaces -0 with a marker. A cache treats 0 and -0 as one key, but `equals` may tell them apart, so their entries
+ * must not replace each other.
+ */
 const keyForScan = (args: Args): Args => args.map((arg) => (Object.is(arg, -0) ? MINUS_ZERO : arg));
 const argsOfScan = (key: Args): Args => key.map((part) => (part === MINUS_ZERO ? -0 : part));
 
 /**
- * A cache that is asked by calls instead of keys. It holds the rules for `maxArgs`, `key`, `equals` and `context`, and
- * knows what was invalidated while a function ran. `memoize` and `memoizeAsync` both stand on it.
+ * A cache that is looked up by calls instead of keys. It applies `maxArgs`, `key`, `equals` and `context`, and records
+ * what was invalidated while a function ran. Both `memoize` and `memoizeAsync` use it.
  */
 export class CallCache implements Copier {
   /** The keys that were invalidated while the function ran. */
   readonly log = new InvalidationLog<Args>();
   readonly reuse: ResultReuse | undefined;
-  /** The function's group, if it has one, hears through this what the controls invalidate. */
+  /** Tells the function's group, if there is a group, what the controls invalidate. */
   watcher: Watcher | undefined;
   readonly copy: Copy | undefined;
   #cache: OpenCache;
@@ -74,7 +77,7 @@ export class CallCache implements Copier {
     return (this.#cache = this.#closer ??= create(this.#cache));
   }
 
-  /** The cache's hit path, if it has one and a call gets just the value under its arguments. */
+  /** The cache's hit path (its fast look-up), unless the cache has none or an option changes the key or the value. */
   hitPath(miss: Callable, guard?: Guard): Callable | undefined {
     if (this.#key || this.#equals || this.copy || this.#maxArgs !== undefined) return undefined;
     return this.#cache.hitPath?.({ miss, serves, guard });
@@ -91,7 +94,9 @@ export class CallCache implements Copier {
     return { key: this.#equals ? keyForScan(args) : args, args };
   }
 
-  /** What a caller gets of a value: that, or a copy. `entry` is the one that `find` gave for `key`, if any. */
+  /**
+   * Returns the value for a caller: `value` itself, or a copy. `entry` is what `find` returned for `key`, if anything.
+   */
   deliver(value: unknown, key: Args, entry?: HeldEntry): unknown {
     return this.copy ? this.#copyOf(value, entry ? this.keyOfFound(entry, key) : key) : value;
   }
@@ -121,7 +126,7 @@ export class CallCache implements Copier {
 
   /** Every entry for these arguments, whoever owns it, the most recent first. Counts no use. */
   matches({ key, args }: Call): Match[] {
-    // All are read before `equals` runs, which may reorder them.
+    // Collect all entries first, because `equals` may reorder them.
     const entries: (HeldEntry | undefined)[] = [];
     if (this.#scans) this.#cache.find!((entry) => !entries.push(entry));
     else entries.push(this.#cache.peek(key));
@@ -147,7 +152,7 @@ export class CallCache implements Copier {
     const since = this.log.begin();
     storeEntry(this.#cache, call.key, entry, onStored);
     this.log.end();
-    // A cache may run callbacks before it writes, and those may invalidate.
+    // A cache may run user callbacks before it writes, and a callback may have invalidated this key.
     if (isInvalidated(since, call.key)) removeValue(this.#cache, call.key, entry.value, 'deleted');
   }
 
@@ -161,12 +166,12 @@ export class CallCache implements Copier {
     try {
       this.put(call, entry, onStored);
     } finally {
-      // A cache may decline the new entry, and the old one must not outlast that.
+      // Even if the cache declines the new entry, the old entry must go.
       if (old && !same(old.value, entry.value)) removeValue(this.#cache, call.key, old.value, 'replaced');
     }
   }
 
-  /** Forgets all that a call has, or is computing, and tells whether it had an entry. */
+  /** Removes a call's entries, and keeps its runs in flight from storing. Returns whether there was an entry. */
   remove(call: Call): boolean {
     const matches = this.matches(call);
     this.invalidate(call);

@@ -1,5 +1,5 @@
-// What the `this` of a control means. `f.has(1)` has `f` as its `this`, which names nobody;
-// `f.has.call(service, 1)` asks as `service`.
+// What the `this` of a control means. `f.has(1)` has `f` as its `this`, so it asks on behalf of no particular owner.
+// `f.has.call(service, 1)` asks on behalf of `service`.
 import type { Args } from '../cache/cache';
 import type { Call, CallCache } from './call-cache';
 import { seesAnyway, type Holder } from '../rules/owner';

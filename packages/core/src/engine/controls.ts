@@ -7,14 +7,14 @@ type Properties = Record<PropertyKey, unknown>;
 
 /** Gives a wrapper the `name` and `length` of the function that it stands for. */
 export function namedAs<T extends AnyFunction>(wrapper: T, fn: AnyFunction): T {
-  // `defineProperties` makes the making of a function a tenth slower.
+  // Two calls, because one `defineProperties` makes memoizing a function a tenth slower.
   Object.defineProperty(wrapper, 'name', { value: fn.name });
   return Object.defineProperty(wrapper, 'length', { value: fn.length });
 }
 
 /**
- * Gives a memoized function the name, length and own enumerable properties of `fn`, and its controls. If `fn` is
- * memoized itself, its controls stay behind: on the outer function they would act on the wrong cache.
+ * Gives a memoized function its controls, and the name, length and own enumerable properties of `fn`. If `fn` is
+ * memoized too, the controls of `fn` are not copied: on the outer function they would act on the wrong cache.
  */
 export function attachControls<T extends AnyFunction, C extends object>(
   wrapper: T,

@@ -6,7 +6,10 @@ import { shared } from '../support/shared';
 
 export type Copy = (value: unknown) => unknown;
 
-/** Takes the place of a function's cache once its `copy` has used `replay`, to close the sources that leave. */
+/**
+ * Wraps a function's cache once the function's `copy` has used `replay`. It closes the sources (streams, responses and
+ * generators) of the entries that leave.
+ */
 export interface Closer extends OpenCache {
   /** Asks `sameResult`, unless a source in `previous` can no longer be read. */
   compare(sameResult: (previous: unknown, next: unknown) => boolean, previous: unknown, next: unknown): boolean;
@@ -37,8 +40,9 @@ interface Copying {
 let state: Copying | undefined;
 
 /**
- * While `copy` runs, what it is copying, by which `replay` finds the entry that has a source. It is no second
- * argument, as `structuredClone` would take that for its options, and a user's own `copy` would not pass it on.
+ * Holds the value that `copy` is copying now, so that `replay` can find the entry that a source belongs to. This is
+ * shared state and not a second argument of `copy`: `structuredClone` would read a second argument as its options, and
+ * a user's own `copy` would not pass the argument on.
  */
 export const copying = () => (state ??= shared('copying.2', (): Copying => ({})));
 
@@ -62,6 +66,6 @@ export async function copyUnused(copied: Copied): Promise<void> {
   try {
     if (copied.copier.copy && isObject(copied.value)) await runCopy({ ...copied, isUnused: true });
   } catch {
-    // There is no call for the error to reach.
+    // No caller waits for this copy, so there is nobody to give the error to.
   }
 }

@@ -46,14 +46,14 @@ export class Engine implements AnyEngine {
     clearBetweenTests(this.calls);
   }
 
-  /** The memoized function: the cache's hit path where that can answer, or else the look-up that always can. */
+  /** The memoized function: the cache's hit path if the options allow it, or else the general look-up. */
   createFunction(): Callable {
     const engine = this;
     const fn = this.#fn;
     const calls = this.calls;
 
-    // This frame limits the depth of a recursion. So it calls `fn` directly, keeps all else in one record, and has no
-    // `finally`.
+    // A recursive function repeats this stack frame at each level. To allow deep recursion, `lookUp` calls `fn`
+    // directly, keeps its other state in one record, and has no `finally`.
     function lookUp(this: unknown, ...args: unknown[]): unknown {
       const call = calls.callOf(this, args);
       const entry = calls.find(this, call);
@@ -66,7 +66,7 @@ export class Engine implements AnyEngine {
     return calls.hitPath(miss) ?? lookUp;
   }
 
-  /** The controls that hang on `holder`. */
+  /** Makes the controls (`clear`, `delete` and so on) that become methods of `holder`. */
   createControls(holder?: object): Omit<Controls<Callable>, 'size'> {
     const engine = this;
     const calls = this.calls;
@@ -90,7 +90,7 @@ export class Engine implements AnyEngine {
     return calls.cache.traits.isUncounted ? controls : Object.assign(controls, { size: () => calls.cache.size() });
   }
 
-  /** For a call whose function is about to run. `calls.log.end()` follows that. */
+  /** Call this just before the function runs, and call `calls.log.end()` after the function has run. */
   begin(self: unknown, { key, args }: Call): Computation {
     return { self, key, args, replaced: this.calls.reuse?.replacedAt(key), since: this.calls.log.begin() };
   }
@@ -126,14 +126,14 @@ export class Engine implements AnyEngine {
 
   #keepPromise(call: Call, entry: HeldEntry, replaced: Earlier | undefined): Promise<unknown> {
     const calls = this.calls;
-    // It is no closure, so that a pending promise does not hold the arguments.
+    // Use `bind`, because a closure would keep the arguments alive while the promise is pending.
     const choose = calls.reuse?.choose.bind(calls.reuse, entry, replaced);
     const watched = watchEntry(calls.cache, call.key, entry, this.#cacheRejections, choose);
     entry.value = watched;
     try {
       calls.put(call, entry);
     } catch (error) {
-      // The caller gets a callback's error instead of the promise, and so cannot handle that.
+      // The caller gets a callback's error instead of the promise, and so cannot handle the promise's rejection.
       watched.catch(() => {});
       throw error;
     }
@@ -142,7 +142,7 @@ export class Engine implements AnyEngine {
 
   #set(call: Call, value: unknown): void {
     const entry: HeldEntry = { value, owner: ANYONE };
-    // A promise that is given to `set` stays its giver's to handle.
+    // Whoever passes a promise to `set` must handle its rejection, so do not report the rejection a second time.
     if (isNativePromise(value)) watchEntry(this.calls.cache, call.key, entry, this.#cacheRejections).catch(() => {});
     this.calls.invalidate(call);
     this.calls.replace(call, entry, value);

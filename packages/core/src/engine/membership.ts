@@ -1,10 +1,10 @@
-// What the engine asks of a group. The group layer brings all of it along, so a function outside one pays nothing.
+// What the engine needs from a group. The group layer implements all of it, so a function outside a group pays nothing.
 import type { Args } from '../cache/cache';
 import type { OpenCache } from '../cache/open-cache';
 import type { Match } from '../cache/slots';
 import type { Callable, CallSettings, Controls } from '../types';
 
-/** Where a group keeps its `Joinable`. The number changes with that. */
+/** The key under which a group keeps its `Joinable`. Raise the number when `Joinable` changes. */
 export const JOIN = /* @__PURE__ */ Symbol.for('memokit.join.2');
 
 /** An engine for a function, whichever kind. */
@@ -13,7 +13,7 @@ export interface AnyEngine {
   createControls(holder?: object): Omit<Controls<Callable>, 'size'>;
 }
 
-/** The async layer asks for more, as `AsyncJoinable`. */
+/** What a synchronous function needs to join a group. `AsyncJoinable` extends this for async functions. */
 export interface Joinable {
   /** Takes the place of the synchronous engine. */
   createEngine(fn: Callable, settings: CallSettings, cache: OpenCache): AnyEngine;
@@ -21,11 +21,15 @@ export interface Joinable {
 
 export const joinableOf = (group: unknown) => (Object(group) as { [JOIN]?: Joinable })[JOIN];
 
-/** Hears what a function's controls invalidate, before they remove it. */
+/** Is told what a function's controls invalidate, before the entries are removed. */
 export interface Watcher {
-  /** The entries that are there, and whatever else was computed for `key`. Without one, for any key. */
+  /**
+   * Invalidates these stored entries, and any other result computed for `key`. Without `key`, results for every key.
+   */
   invalidate(entries: readonly Match[], key?: Args): void;
   invalidateAll(): void;
-  /** Has these controls tell the group's subscribers. A group from an older version of memokit has no subscribers. */
+  /**
+   * Makes these controls notify the group's subscribers. A group from an older version of memokit has no subscribers.
+   */
   announceChangesBy?(controls: object): void;
 }

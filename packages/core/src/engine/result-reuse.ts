@@ -13,7 +13,10 @@ export interface Earlier {
 
 type SameResult = (previous: unknown, next: unknown) => boolean;
 
-/** The `sameResult` option: an earlier result stands in for a new one that passes against it. */
+/**
+ * The `sameResult` option: if `sameResult(earlier, next)` is true, the earlier result is used instead of the new
+ * result.
+ */
 export class ResultReuse {
   readonly values = new SharedValues();
   readonly #sameResult: SameResult;
@@ -26,7 +29,10 @@ export class ResultReuse {
     this.#cache = cache;
   }
 
-  /** The result that is stored under `key`. Ask before the function runs, as its own calls may sweep that entry out. */
+  /**
+   * The result that is stored under `key`. Ask before the function runs, because the function's recursive calls may
+   * remove that entry if it has expired.
+   */
   replacedAt(key: Args): Earlier | undefined {
     const entry = peekExpired(currentOf(this.#cache), key);
     return entry && !isPending(entry) && !hasFailed(entry) ? { value: resolvedValueOf(entry) } : undefined;
@@ -35,7 +41,7 @@ export class ResultReuse {
   /** The result for `entry` to keep and return. */
   choose(entry: HeldEntry, replaced: Earlier | undefined, next: unknown): unknown {
     const { values } = this;
-    // `onEvict` has the entry's promise, and may close whatever that resolves to.
+    // `onEvict` already got this entry's promise and may close the resolved value, so the value must not be shared.
     if (values.isDisposed(entry)) return next;
     const passes = (earlier: Earlier | undefined) =>
       earlier && !values.isDisposed(earlier.value) && this.#sameResult(earlier.value, next);
@@ -45,7 +51,7 @@ export class ResultReuse {
     if (reused) values.share(reused.value, next);
     const chosen = reused ?? { value: next };
     this.#latest.set(this.#scope(), chosen);
-    // The result may refer to its arguments.
+    // The result may refer to its arguments, which a weak cache must not keep alive.
     if (this.#cache.traits.isWeak) this.loosen();
     return chosen.value;
   }
@@ -67,7 +73,10 @@ export class ResultReuse {
     return value && { value };
   }
 
-  /** A request must not get another's result, and a call outside any request gets none. */
+  /**
+   * The key for `#latest`. A request must not reuse another request's result, and a call outside any request reuses
+   * nothing.
+   */
   #scope(): object {
     return this.#cache.current ? (this.#cache.current() ?? {}) : this.#cache;
   }

@@ -1,5 +1,5 @@
-// `onEvict` may close the value that it hears of, so it must never hear of one that is still served. A value outlives
-// its entry in two ways: `sameResult` gives it to another entry, or `set` stores it again.
+// `onEvict` may close the value that it gets, so it must never get a value that is still served. A value outlives its
+// entry in two ways: `sameResult` gives the value to another entry, or `set` stores the value again.
 import type { Entry } from '../cache/cache';
 import type { Disposal, HeldEntry } from '../cache/held-entry';
 import { holdsPromise, isPending, resolvedValueOf } from '../cache/settlement';
@@ -10,12 +10,13 @@ export const MOVED_ON: Disposal = { take: () => undefined };
 
 /**
  * Each time that `sameResult` reuses a value, the function's new result is left over as a spare. While a value has
- * spares, another entry still has it, so `onEvict` hears of a spare instead. In the end it has heard of each result once.
+ * spares, another entry still holds the value, so `onEvict` gets a spare instead. In the end, `onEvict` has been called
+ * once with each result.
  */
 export class SharedValues implements Disposal {
   /** By reused value. A spare is `undefined` if the function returned that very value again. */
   readonly #spares = new WeakMap<object, (Entry | undefined)[]>();
-  /** The values that `onEvict` has heard of, and the entries that it heard of while they were pending. */
+  /** The values that were passed to `onEvict`, and the entries that were passed to it while still pending. */
   readonly #disposed = new WeakSet<object>();
   /** Without an `onEvict`, nothing would take the spares. */
   #isExpected = false;

@@ -27,7 +27,7 @@ export function watchEntry(
     try {
       settle(entry, outcome, outcome === 'resolved' && choose ? choose(value) : value);
     } catch (error) {
-      // A callback's error rejects the callers' promise, so that must not stay.
+      // A callback's error rejects the callers' promise, so remove that promise from the cache.
       forget();
       throw error;
     }

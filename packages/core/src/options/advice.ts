@@ -1,7 +1,7 @@
 // What to write in place of an unknown option. The presets do not import this, so their bundles are without it.
 import type { Adviser } from './checks';
 
-/** By what the user wants: the names that it has in other libraries, or in other functions of memokit. */
+/** For each feature that a user may want: its option names in other libraries, or in other functions of memokit. */
 const NAMES = {
   lifetime: 'maxAge ttl staleTime expires revalidate',
   staleness: 'staleWhileRevalidate swr allowStale',
@@ -22,8 +22,8 @@ type Wish = keyof typeof NAMES;
 export type Advice = Partial<Record<Wish, string>>;
 
 /**
- * Leads from another library's option to the function's advice, and from one such as `max_age` to its right spelling.
- * For any other name, the error lists the options.
+ * Suggests a replacement for an unknown option: the function's advice for another library's option, or the right
+ * spelling for a name such as `max_age`. For any other name, the error lists the options.
  */
 export function adviserFor(getAdvice: () => Advice): Adviser {
   return (name, rules) => {

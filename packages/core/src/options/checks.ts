@@ -8,7 +8,7 @@ export interface Rule {
 export type Rules = Record<string, Rule>;
 
 export const aFunction: Rule = { takes: 'a function', allows: (value) => typeof value === 'function' };
-/** For an answer that is needed at once. A function that only returns a promise shows when it is called. */
+/** Refuses an `async` function. A plain function that returns a promise is caught later, by `atOnce`. */
 export const aSyncFunction: Rule = {
   takes: 'a function',
   allows: (value) => typeof value === 'function',
@@ -47,7 +47,7 @@ export function check(name: string, value: unknown, { takes, allows, isSync }: R
     throw new TypeError(`${name} must answer at once, got an async function`);
   }
   if (allows(value as never)) return;
-  // Where 1 would do, another number is of the right type and out of range.
+  // If the rule allows 1, it takes numbers, so a refused number has the right type but is out of range.
   const isOutOfRange = typeof value === 'number' && allows(1 as never);
   throw refusal(`${name} takes ${takes}`, value, isOutOfRange ? RangeError : TypeError);
 }

@@ -3,14 +3,14 @@ import { atOnce } from './answers';
 /** Tells the time in milliseconds. */
 export interface Clock {
   now(): number;
-  /** As `now`, for a hit. */
+  /** A faster `now`, for cache hits. */
   quickNow(): number;
 }
 
 /**
- * `performance.now()`: it is monotonic, so setting the system time stretches no life. Fake timers replace the global,
- * whose getter costs a tenth of a hit. So a hit asks the object that was last seen there, unless a new `Date` shows
- * that timers have been swapped since.
+ * Reads `performance.now()`, which is monotonic, so changing the system time does not change any entry's lifetime. Fake
+ * timers replace the global `performance`, but reading that global costs a tenth of a hit. So `quickNow` uses the
+ * `performance` object that was last seen, unless a different global `Date` shows that the timers were swapped.
  */
 class MonotonicClock implements Clock {
   #source: { now(): number } = performance;
@@ -27,7 +27,7 @@ class MonotonicClock implements Clock {
   }
 }
 
-/** By its `now`, each clock that is in use. Functions that have the same one can compare their deadlines. */
+/** The clock for each `now` function in use. Functions that share a clock can compare their deadlines. */
 let clocks: WeakMap<object, Clock> | undefined;
 
 /** The clock for a `now` option. */

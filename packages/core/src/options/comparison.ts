@@ -1,7 +1,7 @@
 import { atOnce } from './answers';
 import { unlessRevoked } from './unreadable';
 
-/** A user's comparison, held to the rules: it answers at once, and what it can no longer read is different. */
+/** Wraps a user's comparison: a promise as the answer is an error, and a revoked proxy counts as different. */
 export const comparisonBy =
   <T>(option: string, compare: (a: T, b: T) => boolean) =>
   (a: T, b: T): boolean =>

@@ -41,7 +41,7 @@ export const memoizeAdvice = (): Advice => ({
 
 /** Checks the options of a function that takes a `cache`, beside those in `rules`. */
 export function checkEngineOptions<T>(options: T, rules: Rules, advice: () => Advice): T {
-  // Spreading them takes twice as long, each time that a function is made.
+  // `Object.assign`, because spreading the rules takes twice as long each time that a function is memoized.
   return checkOptions(options, Object.assign({ cache: aRecipe }, callRules, rules), adviserFor(advice));
 }
 

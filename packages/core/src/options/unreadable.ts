@@ -1,6 +1,6 @@
 /**
- * Compares, and takes what can no longer be read for different. That is a revoked proxy, such as an Immer draft after
- * its recipe. Engines have no code for the error, but each one's message has the word.
+ * Calls `compare`, and returns false if it meets a revoked proxy, such as a finished Immer draft. JavaScript engines
+ * have no code for this error, but every engine's message has the word "revoked".
  */
 export function unlessRevoked<A, B>(compare: (a: A, b: B) => boolean, a: A, b: B): boolean {
   try {

@@ -1,16 +1,16 @@
 /** Whether an invalidation is about this subject. */
 export type Covers<Subject> = (subject: Subject) => boolean;
 
-/** A point in a log. It has `covers` once an invalidation has followed it. */
+/** A point in a log. `covers` is set when the next invalidation is recorded. */
 export interface LogPosition<Subject> {
   covers?: Covers<Subject>;
   next?: LogPosition<Subject>;
 }
 
 /**
- * Keeps a computation from storing what was invalidated while it ran. The computation calls `begin`, and asks
- * `isInvalidated` when it has a result. Links point forward only, so an invalidation stays in memory just as long as
- * a computation that is older than it.
+ * Keeps a computation from storing a result that was invalidated while the computation ran. The computation calls
+ * `begin`, and asks `isInvalidated` when it has a result. Links point forward only, so an invalidation stays in memory
+ * only while a computation that began before the invalidation is still running.
  */
 export class InvalidationLog<Subject> {
   #position: LogPosition<Subject> = {};
@@ -21,13 +21,14 @@ export class InvalidationLog<Subject> {
     return this.#position;
   }
 
-  /** A computation that throws may leave this out. That costs later invalidations a little time, and nothing else. */
+  /** A computation that throws may skip this call. Later invalidations are then a little slower, but still correct. */
   end(): void {
     this.#running--;
   }
 
   record(covers: Covers<Subject>): void {
-    // A chain that nobody reads would still be copied by each minor collection, once its head is old.
+    // Nothing is running, so nobody would read the record. Once the head of the chain is in the old generation, each
+    // minor garbage collection would still copy the whole chain.
     if (this.#running === 0) return;
     const last = this.#position;
     last.covers = covers;

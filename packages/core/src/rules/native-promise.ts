@@ -1,7 +1,7 @@
 /**
- * True for a promise of the host: one of any realm, or of the class that stands in for `Promise`, as under zone.js and
- * React Native. A thenable or a subclass with a `then` of its own is left out: calling that `then` may start work, as
- * it does on a lazy query.
+ * True for a native promise from any realm, or an instance of the class that replaces `Promise`, as under zone.js and
+ * React Native. False for a thenable or a subclass with its own `then`: calling that `then` may start work, as on a
+ * lazy query.
  */
 export function isNativePromise(value: unknown): value is Promise<unknown> {
   const promise = value as Promise<unknown>;

@@ -7,7 +7,7 @@ export const ANYONE = /* @__PURE__ */ Symbol.for('memokit.anyone');
 
 export const serves = (owner: unknown, asker: unknown): boolean => owner === asker || owner === ANYONE;
 
-/** The function that controls hang on. */
+/** The memoized function, which has the controls (`has`, `peek` and so on) as its methods. */
 export interface Holder {
   readonly has?: unknown;
   readonly peek?: unknown;
@@ -34,7 +34,7 @@ export function seesAnyway(self: unknown, owner: unknown, holder: Holder): boole
   );
 }
 
-/** The `this` that computed an entry of `cache`, where it has one that is still alive. */
+/** The `this` that computed an entry of `cache`, if the entry has an owner and the owner is still alive. */
 export function selfOf({ owner }: HeldEntry, cache: OpenCache): unknown {
   if (owner === ANYONE) return undefined;
   return cache.traits.isWeak && owner instanceof WeakRef ? owner.deref() : owner;

@@ -1,10 +1,12 @@
-// The rule for promises: one that is pending is shared, and one that rejects is forgotten before any caller hears.
+// The rule for promises: callers share a pending promise, and a rejected promise is removed from the cache before any
+// caller sees the rejection.
 
 type AnyPromise = Promise<unknown> & Record<PropertyKey, unknown>;
 
 /**
- * Before Node 24, a promise holds the `AsyncLocalStorage` stores of the code that made it, under symbols. One that
- * stays in a cache would keep that whole request alive. Only for a promise of our own, whose handler is done.
+ * Before Node 24, a promise holds the `AsyncLocalStorage` stores of the code that made it, under symbols. A cached
+ * promise would keep that whole request alive. Call this only on a promise that memokit made, after the promise's
+ * handler has run.
  */
 export function dropAsyncContext(promise: Promise<unknown>): void {
   for (const symbol of Object.getOwnPropertySymbols(promise)) {
@@ -13,9 +15,9 @@ export function dropAsyncContext(promise: Promise<unknown>): void {
 }
 
 /**
- * Gives the promise to store and to return in place of `promise`. Watching a promise marks it as handled, so callers
- * need a new one. It settles after the cache has heard, and its rejection is unhandled exactly if they leave it so.
- * `onResolved` gives the value that it resolves to.
+ * Returns the promise to store and to give to callers in place of `promise`. Watching a promise marks it as handled, so
+ * callers need a new promise, whose rejection is reported as unhandled if they ignore it. The new promise settles after
+ * the cache has been updated, and resolves to what `onResolved` returns.
  */
 export function watch(
   promise: Promise<unknown>,
@@ -33,8 +35,8 @@ export function watch(
       throw error;
     },
   );
-  // Such as `cancel`. What `watched` has already is its own state, if it is a polyfill's. Symbols stay behind too: async
-  // hooks keep a promise's identity under them.
+  // Copy extra properties, such as `cancel`. Skip the names that `watched` already has, because a polyfill keeps a
+  // promise's state there. Skip symbols too, because async hooks keep a promise's identity under them.
   for (const name in promise) if (!(name in watched)) (watched as AnyPromise)[name] = (promise as AnyPromise)[name];
   return watched;
 }

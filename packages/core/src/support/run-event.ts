@@ -1,6 +1,6 @@
 import type { Args } from '../cache/cache';
 
-/** Why a call was not answered from the cache. */
+/** Why a function ran, instead of the call being answered from the cache. */
 export type RunReason =
   'missing' | 'expired' | 'refresh' | 'tag' | 'file' | 'input' | 'call' | 'damaged' | 'store failure';
 

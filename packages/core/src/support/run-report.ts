@@ -38,7 +38,7 @@ export class RunReport {
     this.#refusal ??= why;
   }
 
-  /** Tells the listeners. `otherwise` is why a result that nothing has refused was not kept, if it was not. */
+  /** Calls the listeners. If the result was not kept, `otherwise` is the reason to use when `refuse` gave no reason. */
   end(otherwise?: string): void {
     const duration = this.#duration ?? performance.now() - this.#startedAt;
     const notStored = otherwise && this.#failure ? 'the run failed' : (this.#refusal ?? otherwise);

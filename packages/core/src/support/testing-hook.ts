@@ -7,8 +7,8 @@ export interface Clearable {
 type Host = Record<symbol, ((target: Clearable) => void) | undefined>;
 
 /**
- * Lets `clearAll()` of `memokit/testing` clear `target`, which must live as long as its function. That entry point
- * installs the global function, so without it nothing is registered.
+ * Lets `clearAll()` clear `target`, which must live as long as its memoized function. Importing `memokit/testing`
+ * installs the global hook, so nothing is registered without that import.
  */
 export function clearBetweenTests(target: Clearable): void {
   (globalThis as Host)[Symbol.for('memokit.testing')]?.(target);

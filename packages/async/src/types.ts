@@ -125,6 +125,7 @@ export interface AsyncControls<F extends AnyFunction> {
   invalidateTag(tag: string): number;
   /** Forgets the values that pass `test`, and tells how many there were. */
   deleteWhere(test: (args: Parameters<F>, value: Value<F>) => boolean): number;
+  /** The counts of hits, misses and runs since the function was memoized. */
   stats(): Stats;
 }
 

@@ -114,6 +114,7 @@ export interface Findings {
 export interface Report extends Findings {
   /** The hit rate, from 0 to 1, that an LRU of `max` entries would have had on these calls. */
   hitRateAt(max: number): number;
+  /** The report as text. */
   toString(): string;
   /** The report as a self-contained HTML page, with the hit-rate curve. */
   toHTML(): string;

@@ -63,11 +63,7 @@ type MemberControls<F extends AnyFunction> = Controls<F> &
  * private method or getter as `'#name'`.
  *
  * @example
- * class Users {
- *   @memoized() find(id: number) {
- *     return db.findUser(id);
- *   }
- * }
+ * class Users {@memoized() find(id: number) { return db.findUser(id); }}
  * const users = new Users();
  * await users.find(1); // runs
  * cacheOf(users, 'find').delete(1);

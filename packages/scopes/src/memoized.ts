@@ -29,15 +29,11 @@ const decoratorAdvice = (): Advice => ({ ...asyncAdvice(), lifetime: FOR_LIFETIM
  * `memoizeAsync`. By default, every result is kept.
  *
  * @example
- * class Circle {
- *   @memoized() area(radius: number) {
- *     return Math.PI * radius ** 2;
- *   }
- * }
- * const circle = new Circle();
- * circle.area(2); // runs
- * circle.area(2); // cached
- * new Circle().area(2); // runs: this is another instance
+ * class Users {@memoized() find(id: number) { return db.findUser(id); }}
+ * const users = new Users();
+ * await users.find(1); // runs
+ * await users.find(1); // cached
+ * await new Users().find(1); // runs: this is another instance
  */
 export function memoized<F extends AnyFunction = AnyFunction>(
   options?: (Omit<MemoizeOptions<F>, 'context'> | Omit<AsyncOptions<F>, 'context'>) &

@@ -41,7 +41,7 @@ export class AsyncMember extends Member implements Async.AsyncMember {
 
   isCurrent(entry: HeldEntry, mayCompute: boolean): boolean {
     const node = nodeIn(entry);
-    // The check runs other functions. If they evict the entry, its node forgets what it has read.
+    // The check runs other functions. If they evict this entry, its node loses its links and cannot be trusted.
     return duringCheck(() => isSure(node, mayCompute)) && isHeld(node);
   }
 
@@ -89,7 +89,7 @@ class TrackedRun implements Async.TrackedRun {
   readonly #frame: Frame;
   readonly #parts: Async.MemberParts;
   readonly #tags: Tags;
-  /** A control has begun the run, so its end is a change. */
+  /** A control, such as `refresh`, began the run. The group's subscribers must then be told when the run ends. */
   readonly #isChange: boolean;
 
   constructor(frame: Frame, parts: Async.MemberParts, tags: Tags, isChange: boolean) {
@@ -138,7 +138,7 @@ class TrackedRun implements Async.TrackedRun {
 
   end(hasFailed: boolean): void {
     const { node } = this.#frame;
-    // For `end` alone: a kept rejection is an entry like any other.
+    // Set only during `end`, which keeps a failure's key. Afterwards, a cached rejection is an ordinary entry.
     node.hasThrown = hasFailed;
     end(this.#frame);
     node.hasThrown = false;

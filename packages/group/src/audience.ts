@@ -1,4 +1,4 @@
-// Who hears of a change, and when.
+// Tells a group's subscribers of a change, once the change is complete.
 import { callEach } from '@memokit/core';
 import { duringCheck } from './checking';
 import { context } from './context';
@@ -6,7 +6,7 @@ import type { Audience } from './graph';
 
 /** Each call is a subscription of its own, even for the same listener. */
 export function subscribe({ listeners }: Audience, listener: () => void): () => void {
-  // It may be ended while it is due.
+  // The user may unsubscribe after the listener was queued in `due`.
   const subscription = () => void (listeners.has(subscription) && listener());
   listeners.add(subscription);
   return () => void listeners.delete(subscription);
@@ -15,7 +15,7 @@ export function subscribe({ listeners }: Audience, listener: () => void): () => 
 /** The listeners that have yet to hear of a change. */
 const due = /* @__PURE__ */ new Set<() => void>();
 
-/** Tells of a change that is complete. Throws the first error of a listener, once all have been called. */
+/** Tells subscribers of a complete change. If listeners throw, calls the rest and then throws the first error. */
 export function announce(audiences: Audience[]): void {
   const reached = new Set(audiences);
   for (const { listeners, followers } of reached) {
@@ -29,7 +29,7 @@ export function announce(audiences: Audience[]): void {
   else callDue();
 }
 
-/** Makes a change of several steps, and then tells of it. Changes by callbacks on the way wait for that. */
+/** Makes a change of several steps, then tells subscribers. Changes that callbacks make meanwhile wait until then. */
 export function change<T>(audiences: Audience[], steps: () => T): T {
   try {
     return duringCheck(steps);
@@ -42,7 +42,7 @@ function callDue(): void {
   const listeners = Array.from(due);
   due.clear();
   const { storage } = context();
-  // An async member may have made the change, and what a listener reads is no part of its run.
+  // An async member may have made the change. What a listener reads must not count for that member's run.
   if (storage) storage.run(undefined, () => callEach(listeners));
   else callEach(listeners);
 }

@@ -3,7 +3,7 @@ import { currentFrame, needStorage } from './context';
 import { createNode, originOf } from './graph';
 import { begin, end, readResult, restart, runIn, suspend } from './running';
 
-/** A batch is a run of its own, which each of its callers reads. */
+/** Gives a batch its own node. Each caller reads that node, and so depends on everything that the batch reads. */
 export function followBatchReads(): BatchReads | undefined {
   const caller = currentFrame();
   if (!caller) return;
@@ -14,7 +14,7 @@ export function followBatchReads(): BatchReads | undefined {
   return {
     addCaller: () => readResult(node),
     run(load) {
-      // What was invalidated while it took keys is no concern of its.
+      // Nothing was loaded while the batch collected keys, so invalidations from that time do not affect the batch.
       restart(node);
       return runIn(frame, load).finally(() => end(frame));
     },

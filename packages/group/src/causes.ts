@@ -1,4 +1,4 @@
-// For `onRun`: what has put a result out of date. The graph has all that this needs, so nothing is kept for it.
+// For `onRun`: finds what put a result out of date. The answer comes from the graph, so nothing extra is kept.
 import type { Cause } from '@memokit/core';
 import { isClean } from './checking';
 import { hasPassed } from './deadlines';
@@ -7,7 +7,7 @@ import { A_DEADLINE } from './stored/clocks';
 import type { FileSource } from './stored/files';
 import { isTag, textOfTag } from './tags';
 
-/** For a node that a check has just found out of date. None if a control has done that. */
+/** Why a node that just failed a check is out of date. `undefined` if a control, such as `delete`, was the cause. */
 export function causeOf({ links, ownDeadlines }: Node): Cause | undefined {
   let position = links.findIndex(({ isChanged }) => isChanged);
   if (position < 0 && hasPassed(ownDeadlines)) return { reason: 'expired' };
@@ -18,13 +18,13 @@ export function causeOf({ links, ownDeadlines }: Node): Cause | undefined {
     const { name, updater } = originOf(source);
     if (name !== A_DEADLINE) return { reason: 'call', detail: name };
     if (!updater) return { reason: 'expired' };
-    // A deadline that can be renewed is the next look at the file which was read just before it.
+    // A deadline with an updater is the timer for checking a file again. That file is the previous link.
     source = links[position - 1]!.source;
   }
   if (isTag(source)) return { reason: 'tag', detail: textOfTag(source.name) };
   return source.kind === 'file' ? { reason: 'file', detail: (source as FileSource).path } : { reason: 'input' };
 }
 
-/** Whether a run's result is known to be out of date as soon as it is there. */
+/** Whether something that a run read has changed during the run, so that the result is already out of date. */
 export const wasOvertaken = ({ state, links }: Node): boolean =>
   state === DIRTY || links.some(({ isChanged }) => isChanged);

@@ -4,24 +4,25 @@ import { allowServing, earliest, hasPassed } from './deadlines';
 import { CLEAN, DIRTY, invalidate, isNode, isSynchronous, markChanged, originOf, type Node } from './graph';
 
 /**
- * A function that runs again calls the sources that it reads after the changed one, and those may run again in turn.
- * From this depth on, they are all brought up to date first, though the function may no longer want them.
+ * A function that runs again calls its remaining sources, which may run again in turn, so the stack grows. Beyond this
+ * depth, a check first updates all sources without recursion, even those that the function may no longer read.
  */
 const EAGER_DEPTH = 100;
 
 export const isDeep = (): boolean => context().depth > EAGER_DEPTH;
 
-/** A failure is not kept, so the next call runs it again, unless it has just failed in this check. */
+/** Failures are not cached, so the next call retries the function, unless it failed during this same check. */
 const awaitsRetry = (node: Node): boolean => node.hasThrown && !context().errors.has(node);
 
-/** The quick answer. Where it is no, `isCurrent` may still say yes. */
+/** The quick test that a node is current. If the answer is no, the full check in `isCurrent` may still say yes. */
 export const isClean = (node: Node): boolean => node.state === CLEAN && !hasPassed(node.deadlines);
 
 /**
- * Whether nothing that `root` has read has changed. Its own age is its cache's matter. If the check `mayCompute`,
- * synchronous sources run again to tell whether they have changed, and otherwise they are taken to.
+ * Whether nothing that `root` has read has changed. The age of `root` itself is left to its cache. With `mayCompute`,
+ * outdated synchronous sources run again to show whether their values differ. Without it, they count as changed.
  *
- * A pending root may have read values that are still served stale, since a new run would be served the same.
+ * A pending root may have read values that are still served stale. That is allowed, since a new run would get the same
+ * values.
  */
 export function isCurrent(root: Node, mayCompute: boolean): boolean {
   if (isClean(root) && !awaitsRetry(root)) return true;
@@ -29,12 +30,12 @@ export function isCurrent(root: Node, mayCompute: boolean): boolean {
   const check = (root.checkedIn = ++context().sequence);
   for (let step: Step = { node: root, position: 0, parent: undefined }; ;) {
     const { node, parent } = step;
-    // It may yet turn out to have a tag that was invalidated, and nothing can tell now.
+    // The node is in doubt: its pending run may still get a tag that was invalidated. See doubt.ts.
     if (node.missedTags) return false;
     const source = nextToCheck(step, isEager);
     if (source?.activity === 'running') node.links[step.position - 1]!.isChanged = true;
     else if (source) {
-      // A source may stay past its deadline, and would be walked once for each way that leads to it.
+      // Visit each source once. An expired source never becomes clean, and would be walked once for each path to it.
       if (source.checkedIn === check) continue;
       source.checkedIn = check;
       step = { node: source, position: 0, parent: step };
@@ -51,7 +52,7 @@ export function isCurrent(root: Node, mayCompute: boolean): boolean {
       }
       if (!mayCompute) return false;
       if (node.activity === 'idle' && originOf(node).updater?.deref()?.update(node)) continue;
-      // One that has only expired may still be served, as a stale value.
+      // A source that has only expired is not invalidated, because its cache may still serve it as a stale value.
       if (isRight) markChanged(node);
       else invalidate(node);
     }
@@ -65,7 +66,7 @@ interface Step {
   readonly parent: Step | undefined;
 }
 
-/** The next source of a node that needs a look of its own, up to the first that has changed. */
+/** The node's next source that must be checked. Stops at the first changed source, unless the check is eager. */
 function nextToCheck(step: Step, isEager: boolean): Node | undefined {
   const { links, state } = step.node;
   if (!isEager && (state === DIRTY || (step.position > 0 && links[step.position - 1]?.isChanged))) return;
@@ -77,10 +78,10 @@ function nextToCheck(step: Step, isEager: boolean): Node | undefined {
   }
 }
 
-/** The retry of a failure retries the failures that it has read, so a long chain of them must start from its bottom. */
+/** Retrying a failure also retries the failures that it read. A long chain is therefore retried from the bottom. */
 const retries = (reader: Node, source: Node): boolean => reader.hasThrown && awaitsRetry(source);
 
-/** Makes a node clean if its sources have turned out unchanged. Checking them has run code that may have changed any. */
+/** Marks a node clean if its sources are unchanged. Looks at all again, as the check ran code that may change them. */
 function conclude(node: Node): boolean {
   if (node.state === DIRTY) return false;
   let deadlines = node.ownDeadlines;
@@ -95,7 +96,7 @@ function conclude(node: Node): boolean {
 
 const hasExpired = (node: Node) => hasPassed(node.ownDeadlines) && !originOf(node).updater?.deref()?.isLive(node);
 
-/** Runs a check, and what follows from it. The errors that it has met are kept until the outermost has ended. */
+/** Runs `work` as a check. Errors of functions that ran for a check are kept until the outermost check ends. */
 export function duringCheck<T>(work: () => T): T {
   const state = context();
   state.checks++;

@@ -1,19 +1,19 @@
-// Which computation is under way. All groups share this, so a member of one may read another's.
+// Tracks which run is in progress. All groups share this state, so a member can read members of other groups.
 import { shared, type Args } from '@memokit/core';
 import type { Node } from './graph';
 
-/** A run, and the one that it was called from. All but its node are let go when it ends. */
+/** A run, and the run that called it. `parent`, `self` and `key` are cleared when the run ends. */
 export interface Frame {
   readonly node: Node;
   parent: Frame | undefined;
-  /** The outermost run that it is a part of, unless it is that one. */
+  /** The outermost run that this run is part of. `undefined` if this run is the outermost. */
   readonly root: Frame | undefined;
   self: unknown;
-  /** None once the run has ended. */
+  /** `undefined` once the run has ended. */
   key: Args | undefined;
-  /** The function has given its value. A run that failed or timed out has none. Older versions do not set this. */
+  /** The function has returned a value, and has not failed or timed out. Older versions do not set this. */
   hasReturned?: boolean;
-  /** It is the view of a run that `bind` has given to a job. Older versions do not set this. */
+  /** This frame is the view of a run that `bind` made for a job. Older versions do not set this. */
   readonly isBound?: boolean;
 }
 
@@ -25,19 +25,22 @@ interface Storage {
 export interface Context {
   /** The innermost run on the stack. */
   frame: Frame | undefined;
-  /** How many are on the stack. */
+  /** How many runs are on the stack. */
   depth: number;
-  /** Counts up, to tell which of two things came first. */
+  /** A counter that orders events: a later event gets a higher number. */
   sequence: number;
   /** Counts the invalidations by tag. */
   changes: number;
-  /** The pending run whose continuation this is. It is made for the first async member, as it slows all promises. */
+  /** Finds the pending run after an `await`. Created only for the first async member, as it slows all promises. */
   storage: Storage | undefined;
   /** The runs that wait for a promise. */
   readonly pending: Set<Node>;
   /** How many calls on the stack have begun with a check, or are making a change. */
   checks: number;
-  /** By node, how it failed when it was computed for a check, for the caller that runs next. It is emptied when `checks` is 0. */
+  /**
+   * The errors of nodes that failed when a check computed them, kept for the caller that runs next. Emptied when
+   * `checks` is 0.
+   */
   readonly errors: Map<Node, unknown>;
 }
 
@@ -67,14 +70,14 @@ export function currentFrame(): Frame | undefined {
   return frame?.key && frame;
 }
 
-/** The frame for a job that is bound here. It inherits from the run's own, and so ends with it. */
+/** The frame for a job that `bind` ties to the current run. It inherits from the run's frame, so both end together. */
 export function boundFrame(): Frame | undefined {
   const frame = enclosingFrame();
   if (!frame || frame.isBound) return frame;
   return Object.assign(Object.create(frame) as Frame, { isBound: true, root: frame.root ?? frame });
 }
 
-/** Calls `work` in a frame, or outside all of them, with all that it goes on to await. */
+/** Calls `work` in `frame`, or outside every run if there is no frame. This also holds after each `await` in `work`. */
 export function inFrame<T>(frame: Frame | undefined, work: () => T): T {
   const state = context();
   const outer = state.frame;
@@ -93,7 +96,10 @@ interface Host {
   process?: { getBuiltinModule?(name: string): { AsyncLocalStorage?: StorageClass } | undefined };
 }
 
-/** Turns on the tracking of reads after an `await`. It is looked for at run time, so that a browser can load this. */
+/**
+ * Turns on the tracking of reads after an `await`. `AsyncLocalStorage` is looked up at run time, not imported, so that
+ * a browser can load this file.
+ */
 export function needStorage(name: string, known?: StorageClass): void {
   const state = context();
   if (state.storage) return;

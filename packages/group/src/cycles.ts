@@ -2,7 +2,7 @@ import { sameArgs, type Args } from '@memokit/core';
 import type { Frame } from './context';
 import { DIRTY, isNode, markChanged, originOf, type Node, type Origin } from './graph';
 
-/** A chain of awaits may be far longer than a stack, and each new run would walk all of it. */
+/** Limits the search among callers. A chain of awaits can be very long, and each new run would walk the whole chain. */
 const LONGEST_CYCLE = 2000;
 
 const SHORT_LOOK = 32;
@@ -11,7 +11,10 @@ const CODE = 'ERR_MEMOKIT_CYCLE';
 
 export const isCycleError = (error: unknown): boolean => (Object(error) as { code?: unknown }).code === CODE;
 
-/** Whoever catches the error has a result that depends on who was called first, so none of them is kept. */
+/**
+ * Makes the error, and invalidates each node in the cycle. If a function catches the error, its result depends on which
+ * function was called first, so no result in the cycle may be kept.
+ */
 function cycleError(nodes: Node[]): Error {
   for (const node of nodes) {
     node.state = DIRTY;
@@ -33,8 +36,9 @@ export function refuseRecursion(caller: Frame | undefined, origin: Origin, self:
 }
 
 /**
- * Whether a short look upward from `reader` finds all who wait for it, and `awaited` is not among them. Thousands of
- * pages may wait for a menu that waits for thousands of titles, and each would otherwise walk down through all those.
+ * A shortcut: whether a short search finds all runs that wait for `reader`, and `awaited` is not among them. Thousands
+ * of pages may wait for a menu that waits for thousands of titles. Without the shortcut, each page would walk through
+ * all the titles.
  */
 function isPlainlyApart(reader: Node, awaited: Node): boolean {
   const waiting = new Set([reader]);
@@ -48,7 +52,7 @@ function isPlainlyApart(reader: Node, awaited: Node): boolean {
   return !waiting.has(awaited);
 }
 
-/** Throws if `reader` is about to wait for a pending run that waits for it. */
+/** Throws if `reader` is about to wait for a pending run that is itself waiting for `reader`. */
 export function refuseDeadlock(reader: Node, awaited: Node): void {
   if (isPlainlyApart(reader, awaited)) return;
   const reachedFrom = new Map<Node, Node | undefined>([[awaited, undefined]]);

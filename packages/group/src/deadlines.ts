@@ -4,9 +4,9 @@ import type { Clock } from '@memokit/core';
 export interface Deadline {
   readonly clock: Clock;
   readonly at: number;
-  /** How far off it was when it was set. */
+  /** The time that was left when the deadline was set. */
   readonly life: number;
-  /** There once the result has been served stale: until when that may go on. Older versions do not set this. */
+  /** Set once the result is served stale: the time when stale serving ends. Older versions do not set this. */
   staleUntil?: number;
 }
 

@@ -1,5 +1,6 @@
-// A run may learn a tag after that tag was invalidated. So from an invalidation until its end, a pending run is in
-// doubt, with all that have read it. `isCurrent` says no to these. A call of an async member waits and sees instead.
+// A run may get a tag after that tag was invalidated. So after any invalidation of a tag, each pending run is "in
+// doubt" until it ends, and so is everything that has read the run. `isCurrent` says no to these nodes. A "late call"
+// to an async member joins such a run anyway, and is turned away if the run gets an invalidated tag.
 import { LateCall, type LateRead } from '@memokit/async';
 import { shared } from '@memokit/core';
 import { isClean, isCurrent } from './checking';
@@ -12,7 +13,7 @@ import { readResult } from './running';
 interface LateCalls {
   /** By node in doubt, the calls that wait for it or for a run that has read it. */
   readonly waitingFor: WeakMap<Node, Set<LateCall>>;
-  /** By the read of a late call, the number of `changes` before it. The call itself sees to the doubts from those. */
+  /** For each link that a late call made: the count of `changes` at that time. The call handles those doubts itself. */
   readonly changesBefore: WeakMap<Link, number>;
 }
 
@@ -21,7 +22,7 @@ let own: LateCalls | undefined;
 const lateCalls = (): LateCalls =>
   (own ??= shared<LateCalls>('lateCalls.1', () => ({ waitingFor: new WeakMap(), changesBefore: new WeakMap() })));
 
-/** Puts the pending ones among some nodes in doubt. Each pays for that once, however many invalidations follow. */
+/** Puts the pending nodes among `nodes` in doubt. A node's readers are walked once, however often this is called. */
 export function castDoubtOn(nodes: Iterable<Node>): void {
   context().changes++;
   for (const node of nodes) {
@@ -53,22 +54,22 @@ function suspectsFrom(root: Node, follows: (read: Link) => boolean = () => true)
   return suspects;
 }
 
-/** The runs in doubt that a node's result rests on. */
+/** The runs in doubt that a node's result depends on. */
 function doubtsOf(root: Node): Node[] {
   const isUnchecked = (read: Link) => lateCalls().changesBefore.get(read) !== context().changes;
   return Array.from(suspectsFrom(root, isUnchecked)).filter((node) => node.missedTags);
 }
 
-/** As `isCurrent`, but a doubt does not count if the late call that has met it will see to it. */
+/** Like `isCurrent`, but ignores each doubt that a late call is already handling. */
 export const isSure = (node: Node, mayCompute: boolean): boolean =>
   isCurrent(node, mayCompute) || (doubtsOf(node).length === 0 && mayBeCurrent(node, mayCompute));
 
-/** As `isCurrent`, but doubts do not count. They stay for the next check. */
+/** Like `isCurrent`, but ignores all doubts. The doubts remain for the next check. */
 export function mayBeCurrent(root: Node, mayCompute: boolean): boolean {
   const suspects = suspectsFrom(root);
   const nodes = Array.from(suspects);
   const reads = nodes.flatMap(({ links }) => links);
-  // A node that has read what all of these have, but for each other.
+  // Check a temporary node that has all the reads of the suspects, except their reads of each other.
   const proxy = createNode(originOf(root));
   proxy.state = SUSPECT;
   proxy.activity = root.activity;
@@ -80,8 +81,8 @@ export function mayBeCurrent(root: Node, mayCompute: boolean): boolean {
 }
 
 /**
- * Whether all runs under way can wait and see. A synchronous member cannot, nor can one of an older version. If it read
- * a run in doubt, it would run again for each of its own callers.
+ * Whether every calling run can wait until a doubt is settled. A synchronous member cannot, nor can a member from an
+ * older version. If such a member read a run in doubt, the member would run again for each of its own callers.
  */
 function callersCanWait(): boolean {
   for (let frame = currentFrame(); frame; frame = frame.parent) {
@@ -91,13 +92,13 @@ function callersCanWait(): boolean {
   return true;
 }
 
-/** As `readResult`, for a call that is to be turned away if one of the doubts about the node proves right. */
+/** Like `readResult`, for a late call. The call is turned away if a run in doubt proves to be out of date. */
 export function readLate(node: Node, call: LateCall): LateRead {
   const { waitingFor, changesBefore } = lateCalls();
   const reader = currentFrame()?.node;
   let read: Link | undefined;
   if (reader) {
-    // The link may be taken back, so no other read shares it.
+    // `undo` may remove this link, so no other read may share it.
     node.lastReadBy = 0;
     readResult(node, reader);
     node.lastReadBy = 0;
@@ -112,7 +113,8 @@ export function readLate(node: Node, call: LateCall): LateRead {
     },
     end() {
       for (const doubted of doubts) waitingFor.get(doubted)!.delete(call);
-      // A reader that has ended holds the call's promise, and would not hear what the second attempt reads.
+      // If the reader's run has ended, its result holds this call's promise but would miss what the second attempt
+      // reads.
       if (reader && call.isTurnedAway && currentFrame()?.node !== reader) invalidate(reader);
     },
   };

@@ -1,12 +1,14 @@
-// Who has read what. The graph keeps no value or function alive, and arguments only while their run is pending.
-// Its records are plain data, as all copies of memokit in a process share one graph: ESM and CommonJS, and other
-// versions too. A copy with other fields would need its own context, and would silently miss the others' reads.
+// The graph of which result has read what. It keeps no value or function alive, and keeps arguments alive only while
+// their run is pending.
+//
+// Its records are plain data, because all copies of memokit in a process share one graph: ESM, CommonJS and other
+// versions. A copy with different fields would need its own context, and would silently miss the others' reads.
 import { NO_SLOT } from '@memokit/caches';
 import type { Args, Clock } from '@memokit/core';
 import { earliest, type Deadline } from './deadlines';
 import type { WeakList } from './weak-list';
 
-/** Those who hear of one group's changes. Records have none if they belong to no group, or come from an older version. */
+/** The subscribers of one group. A record has no audience if it is in no group, or comes from an older version. */
 export interface Audience {
   readonly listeners: Set<() => void>;
   /** The audiences of the groups whose members have read something of this group. */
@@ -21,9 +23,9 @@ export interface Source {
   firstReader: Link | undefined;
   /** The `startedAt` of its last reader, so that a second read makes no second link. */
   lastReadBy: number;
-  /** A node's is in its origin. */
+  /** Not set on a node, whose audience is in its origin. */
   readonly audience?: Audience;
-  /** Its last reader has gone. */
+  /** Called when the source loses its last reader. */
   onUnread?(): void;
 }
 
@@ -35,14 +37,14 @@ export interface Link {
   next: Link | undefined;
   /** The source has changed since this read. */
   isChanged: boolean;
-  /** For a tag: its generation in a store, under which the reader is known to be right. */
+  /** For a tag: the tag's generation in a store, under which the reader is known to be current. */
   generation: string | undefined;
 }
 
 export const CLEAN = 0;
-/** Something that it has read may have changed. Then so it is for all that have read it. */
+/** Something that the node has read may have changed. All readers of a suspect node are suspect too. */
 export const SUSPECT = 1;
-/** It is out of date for a reason of its own, such as a control. */
+/** The node itself is out of date, for example after `delete`. */
 export const DIRTY = 2;
 
 const NO_LINKS: readonly Link[] = [];
@@ -51,9 +53,9 @@ const NO_LINKS: readonly Link[] = [];
 export interface Origin {
   readonly name: string;
   readonly audience?: Audience | undefined;
-  /** Its nodes that are in no slot, or may soon be in none: a control cannot find them through the cache. */
+  /** The function's nodes that have no cache slot, or may soon have none. Controls cannot find these in the cache. */
   readonly loose: Set<Node>;
-  /** The function, while that lives and can compute a node again. */
+  /** A weak reference to the member, if the member can compute a node again. */
   updater?: { deref(): Updater | undefined };
 }
 
@@ -69,7 +71,7 @@ export interface Updater {
 /** One result, from the start of its run until neither a cache nor a reader has it. */
 export interface Node extends Source {
   readonly kind: 'node';
-  /** Read it with `originOf`. It has this name because other versions of memokit look for it. */
+  /** Read this with `originOf`. The field is named `owner` because other versions of memokit look for that name. */
   readonly owner: Origin;
   state: typeof CLEAN | typeof SUSPECT | typeof DIRTY;
   /** `running` is on the stack, and `pending` waits for a promise. */
@@ -79,21 +81,21 @@ export interface Node extends Source {
   slot: number;
   /** A number that no other run has. A later run has a higher one. */
   startedAt: number;
-  /** The last check that has come by. */
+  /** The number of the last check that visited this node. */
   checkedIn: number;
-  /** Its last run threw, so its entry has no value for it. */
+  /** The node's last run threw, so any value in the node's entry is not from that run. */
   hasThrown: boolean;
-  /** Its key, while it is pending; and after a failure, if that keeps no object alive. */
+  /** The call's key. Kept while the run is pending, and after a failure if the key holds no object. */
   key: Args | undefined;
   ownDeadlines: readonly Deadline[] | undefined;
-  /** By clock, the earliest among its own and those of all that it has read. */
+  /** For each clock, the earliest deadline of this node and of everything that it has read. */
   deadlines: readonly Deadline[] | undefined;
   /**
-   * There while it is pending and in doubt: see doubt.ts. Older versions of memokit put in the tags that their groups
-   * have invalidated meanwhile. This version leaves it empty.
+   * Set while the run is pending and in doubt: see doubt.ts. Older versions of memokit add the tags that their groups
+   * invalidate meanwhile. This version leaves the set empty.
    */
   missedTags: Set<string> | undefined;
-  /** For a result that is to be stored: hears of each of its reads, once the source is complete. */
+  /** For a result that is to be stored: called for each read, once the source has finished its own run. */
   onRead: ((read: Link) => void) | undefined;
 }
 
@@ -125,7 +127,7 @@ export function createNode(origin: Origin): Node {
   };
 }
 
-/** Notes that `reader` has read `source`. Gives the link, unless it has just done so before. */
+/** Notes that `reader` has read `source`. Returns the new link, or nothing if this run was the last reader too. */
 export function link(reader: Node, source: Source): Link | undefined {
   if (isNode(source)) {
     if (source.deadlines) inheritDeadlines(reader, source);
@@ -143,14 +145,17 @@ export function link(reader: Node, source: Source): Link | undefined {
   return added;
 }
 
-/** From now on, `follower` hears whatever `audience` does. Links could not tell: a run that throws keeps none. */
+/**
+ * From now on, `follower` is told of every change that `audience` is told of. The links cannot be used for this,
+ * because a run that throws keeps no links.
+ */
 function follow(follower: Audience | undefined, audience: Audience | undefined): void {
   if (follower === audience || !follower || !audience || follower.followed.has(audience)) return;
   audience.followers.add(follower);
   follower.followed.add(audience);
 }
 
-/** A first `push` makes room for 17, which is a third of the memory of a result with two reads. */
+/** Avoids `push` on short lists. A first `push` reserves 17 places: a third of the memory of a two-read result. */
 function appended(links: readonly Link[], added: Link): readonly Link[] {
   if (links.length === 0) return [added];
   if (links.length === 1) return [links[0]!, added];
@@ -190,7 +195,7 @@ export function suspect(node: Node): void {
   }
 }
 
-/** Puts a node out of date. One without an entry will stay so, and need not hear of anything more. */
+/** Marks a node as out of date. A node without an entry can never become current again, so its links are dropped. */
 export function invalidate(node: Node): void {
   node.state = DIRTY;
   markChanged(node);
@@ -199,7 +204,7 @@ export function invalidate(node: Node): void {
   unlinkAll(node);
 }
 
-/** Gives a node the end of its own life by one clock. Its readers take that over when they are next checked. */
+/** Sets the time at which a node expires by one clock. Its readers inherit the deadline at their next check. */
 export function expireAt(node: Node, clock: Clock, at: number): void {
   if (at === Infinity) return;
   const deadline = { clock, at, life: at - clock.quickNow() };
@@ -208,10 +213,13 @@ export function expireAt(node: Node, clock: Clock, at: number): void {
   suspectReaders(node);
 }
 
-/** Whether a cache or a run has it. */
+/** Whether the node has a cache slot, or its run is still in progress. */
 export const isHeld = (node: Node): boolean => node.slot !== NO_SLOT || node.activity !== 'idle';
 
-/** For a node that may have lost its slot, or never got one. It stays only as a way from its sources to its readers. */
+/**
+ * Call this when a node may have lost its slot, or never got a slot. Such a node is kept only while it has readers, to
+ * pass changes on to them.
+ */
 export function release(node: Node): void {
   if (isHeld(node)) return;
   if (node.firstReader) originOf(node).loose.add(node);
@@ -236,7 +244,7 @@ export function unlink(read: Link): void {
   release(read.source as Node);
 }
 
-/** Forgets what a node has read, and with that every node that was kept for it alone. */
+/** Drops a node's links to its sources. Also frees each source node that was kept only for this reader. */
 export function unlinkAll(node: Node): void {
   if (node.links.length === 0) return;
   const stack = [node];

@@ -1,4 +1,5 @@
-// A queue may call one run's job in the async context of another run. That shows only if the other run has ended.
+// A queue may call one run's job in the async context of another run, so the job's reads are lost. The mistake can be
+// noticed only if the other run has ended.
 import { nameOf } from '@memokit/async';
 import { context, enclosingFrame, type Frame } from './context';
 import { DIRTY, invalidate, originOf, type Node, type Origin } from './graph';
@@ -18,11 +19,12 @@ const MOST_LOST_READS = 100;
 const lostReads = /* @__PURE__ */ new WeakMap<Node, number>();
 
 /**
- * The run that a call of `dependsOn` or `dependsOnFile` counts for. If that run has ended, the read is lost. It may
- * belong to any pending run of the same function, so `addTo` gives it to each. One that cannot take it is not kept.
+ * Returns the run that a call of `dependsOn` or `dependsOnFile` counts for. If that run has ended, the read is lost.
+ * The read may belong to any pending run of the same function, so `addTo` adds it to each. A run that cannot take the
+ * read is invalidated.
  *
- * It is normal for work to go on after a failure or a timeout, as the other branches of a `Promise.all` do. So such a
- * read gets no warning, and keeps nothing out of the cache.
+ * It is normal for work to go on after a failure or a timeout, as the other branches of a `Promise.all` do. So a read
+ * after those causes no warning, and invalidates no run.
  */
 export function frameForRead(method: string, argument: string, addTo?: (node: Node) => void): Frame | undefined {
   const frame = enclosingFrame();

@@ -34,7 +34,7 @@ class NodeCache extends CacheWrapper<SlottedCache> {
   }
 
   override set(key: Args, entry: MemberEntry, onStored?: OnStored): void {
-    // What is given to `set` has read nothing.
+    // An entry from the `set` control has no node yet. It gets a node that has read nothing.
     const node = (entry.node ??= createNode(this.origin));
     entry.onDeadline = onDeadline;
     this.inner.set(key, entry, (slot) => {
@@ -44,17 +44,19 @@ class NodeCache extends CacheWrapper<SlottedCache> {
   }
 }
 
-/** Invalidates what was computed for `key`, or for any key, and is in no cache: its key may be unknown by now. */
+/**
+ * Invalidates the nodes outside the cache for `key`, or for all keys. A node whose key is unknown counts as a match.
+ */
 export function invalidateLoose({ loose }: Origin, key?: Args, startedBefore = Infinity): void {
   for (const node of loose) {
     if (node.startedAt >= startedBefore || (key && node.key && !sameArgs(node.key, key))) continue;
     invalidate(node);
-    // It need hear of nothing more, and may never end.
+    // The run is invalid for good and may never end, so stop keeping track of it.
     if (node.activity === 'pending') forgetPending(node);
   }
 }
 
-/** A generator does its reading later, for whoever iterates it, and its result would miss those reads. */
+/** Refuses a generator. Its body runs later, when someone iterates it, so the result would miss those reads. */
 export function refuseLazy({ name }: Origin, value: unknown): void {
   const kind = isObject(value) && Reflect.get(value, Symbol.toStringTag);
   if (kind === 'Generator' || kind === 'AsyncGenerator') {
@@ -66,7 +68,7 @@ const CHANGING_CONTROLS = ['clear', 'delete', 'set', 'refresh', 'invalidateTag',
 
 /** What every member has: a node beside each entry of its cache. */
 export abstract class Member implements Watcher {
-  /** By slot. It refers to nothing else of the function, and outlives it. */
+  /** The nodes by slot. This column refers to nothing else of the function, so it can outlive the function. */
   readonly nodes = new ItemColumn(release);
   readonly cache: SlottedCache;
   protected readonly origin: Origin & { readonly audience: Audience };
@@ -93,13 +95,13 @@ export abstract class Member implements Watcher {
       const node = this.nodeOf(match);
       if (node) invalidate(node);
     }
-    // Only a node that knows that its entry has left is loose.
+    // A node becomes loose only when its slot is freed. So first free the slots of entries that have left the cache.
     this.cache.slots.prune?.(key);
     invalidateLoose(this.origin, key);
   }
 
   invalidateAll(): void {
-    // Under `requestCache`, those of the other requests stay in their caches, and are computed again too.
+    // Under `requestCache`, this reaches other requests' entries too. They stay cached, but are computed again.
     for (const node of this.nodes.all()) invalidate(node);
     invalidateLoose(this.origin);
   }
@@ -124,7 +126,7 @@ export abstract class Member implements Watcher {
     }
   }
 
-  /** Gives what is to be done once the function is collected. That refers to nothing of the function. */
+  /** Returns the clean-up for when the function is garbage collected. The clean-up must not refer to the function. */
   createCleanUp(): () => void {
     return cleanUp.bind(undefined, this.nodes, this.origin);
   }

@@ -1,4 +1,4 @@
-// The life of a run: it begins, reads, may go on after the stack has ended, and ends.
+// The life of a run: it begins, reads its sources, may continue after an `await`, and ends.
 import { isNativePromise, isObject, type Args } from '@memokit/core';
 import { context, currentFrame, inFrame, type Frame } from './context';
 import { refuseDeadlock, refuseRecursion } from './cycles';
@@ -11,14 +11,14 @@ const DEEPEST_START = 100;
 export function begin(node: Node, caller: Frame | undefined, self: unknown, key: Args): Frame {
   refuseRecursion(caller, originOf(node), self, key);
   const frame = { node, parent: caller, root: caller?.root ?? caller, self, key, hasReturned: false };
-  // If the stack ends in between, the node has forgotten its reads, and must not pass for unchanged.
+  // If the stack overflows during `restart`, the node has lost its reads, and must not look unchanged.
   node.state = DIRTY;
   restart(node);
   node.activity = 'running';
   return frame;
 }
 
-/** Has a node forget all that it has read, and all that has happened to it. */
+/** Resets a node for a new run: drops its reads, its failure, its deadlines and any doubt. */
 export function restart(node: Node): void {
   unlinkAll(node);
   if (node.hasThrown) context().errors.delete(node);
@@ -28,7 +28,7 @@ export function restart(node: Node): void {
   node.ownDeadlines = node.deadlines = node.missedTags = undefined;
 }
 
-/** Runs `work` as part of a frame, with all that it goes on to await. `needStorage` has been called. */
+/** Runs `work` in a frame, also after each `await` in `work`. Call `needStorage` first. */
 export function runIn<T>(frame: Frame, work: () => T): T {
   const state = context();
   const noteReturn = () => void (frame.hasReturned = true);
@@ -44,15 +44,16 @@ export function runIn<T>(frame: Frame, work: () => T): T {
 }
 
 /**
- * Whether an async function that is called now must start in a microtask. It must on a deep stack, and under
- * `untracked`: it may call a run that is on the stack, and can join that only once that is in its cache.
+ * Whether an async function that is called now must start in a microtask. It must if the stack is deep. It also must
+ * under `untracked`, where the function may call a run that is on the stack: a run can be joined only after its promise
+ * is in the cache.
  */
 export function mustStartLater(): boolean {
   const { depth, frame } = context();
   return depth >= DEEPEST_START || (depth > 0 && !frame);
 }
 
-/** The run goes on after its stack has ended, where controls and invalidations by tag can come in between. */
+/** Marks a run as pending: it continues after an `await`, and controls or tags may invalidate it meanwhile. */
 export function suspend({ node, key }: Frame): void {
   node.activity = 'pending';
   node.key = key;
@@ -71,7 +72,7 @@ export function end(frame: Frame): void {
   const { node, key } = frame;
   frame.parent = frame.self = frame.key = undefined;
   if (node.activity === 'pending') forgetPending(node);
-  // A failure has no entry by which a control could find it.
+  // A failure has no entry, so its node keeps the key for controls to match. A key with objects would keep them alive.
   node.key = node.hasThrown && !key!.some(isObject) ? key : undefined;
   node.activity = 'idle';
   for (let read = node.firstReader; read; read = read.next) read.reader.onRead?.(read);

@@ -13,11 +13,11 @@ export interface TagStore {
   readonly functionNames?: ReadonlySet<string>;
 }
 
-/** Everywhere that a tag may be depended on. A twin may come from another copy of memokit, so keep these fields. */
+/** Every place where a group's tags are used. Twins from other copies of memokit read these fields, so keep them. */
 export interface TagScope {
   readonly name?: string | undefined;
   readonly tags: Tags;
-  /** The stores to tell of invalidations. One stays though its functions are gone, as other processes have theirs. */
+  /** The stores to tell of invalidations. A store stays after its functions are gone, as other processes use it. */
   readonly stores: Set<TagStore>;
   /** The members in memory. */
   readonly members?: WeakList<Member>;
@@ -39,7 +39,7 @@ export function twinsOf(scope: TagScope): TagScope[] {
 
 export const audiencesOf = (scope: TagScope) => twinsOf(scope).flatMap(({ tags }) => tags.audience ?? []);
 
-/** As `invalidateQuietly`, and tells the subscribers: at once, after `andThen`, and again when the stores have heard. */
+/** Like `invalidateQuietly`, but also tells subscribers: right after `andThen`, and again once the stores answer. */
 export async function invalidateEverywhere(tag: string, scope: TagScope, andThen?: () => void): Promise<void> {
   let told: Promise<void> | undefined;
   try {
@@ -53,8 +53,8 @@ export async function invalidateEverywhere(tag: string, scope: TagScope, andThen
 }
 
 /**
- * Invalidates a tag in memory, and then in each store. Rejects if one of those fails, once all have been asked.
- * `afterStores` is called when they have answered, if there are any.
+ * Invalidates a tag in memory, and then in each store. If a store fails, rejects after all stores were asked. If there
+ * are stores, `afterStores` is called when they have answered.
  */
 export async function invalidateQuietly(tag: string, scope: TagScope, afterStores?: () => void): Promise<void> {
   const invalidateInMemory = () => twinsOf(scope).forEach(({ tags }) => tags.invalidate(tag));
@@ -66,9 +66,9 @@ export async function invalidateQuietly(tag: string, scope: TagScope, afterStore
   const tell = (store: TagStore) => store.invalidate(tag, storesByTwin).catch((error: unknown) => errors.push(error));
   const tellAll = () => Promise.all(Array.from(stores, tell));
   await tellAll();
-  // Meanwhile, a result in one store may have been computed from one in another that had not heard yet.
+  // Tell them again: meanwhile, one store may have got a result computed from an old entry in a slower store.
   if (stores.size > 1) await tellAll();
-  // And so may one in memory.
+  // A result in memory may have been computed from such an old entry too.
   invalidateInMemory();
   afterStores?.();
   if (errors.length > 0) throw errors[0];

@@ -50,11 +50,11 @@ interface Task {
   readonly call: Call;
   /** All arguments, those past `maxArgs` too. */
   readonly args: Args;
-  /** What the node's readers have got from it: a value, or `NOTHING`. */
+  /** The value that the node's readers got from its last run, or `NOTHING`. */
   readonly previous: unknown;
   /** The node that has asked for the result. */
   readonly reader: Node | undefined;
-  /** While `onRun` has a listener. */
+  /** Set only while `onRun` has a listener. */
   readonly report: RunReport | undefined;
 }
 
@@ -93,7 +93,7 @@ function firstTask(origin: Origin, self: unknown, call: Call, args: Args, outdat
 const reportFor = ({ name }: Origin, args: Args, outdated: Node | undefined) =>
   areRunsHeard() ? new RunReport(name, args, outdated && causeOf(outdated)) : undefined;
 
-/** For a run that has just ended. */
+/** For `onRun`: why the result of a run that has just ended is not cached. `undefined` if it is cached. */
 function whyNotKept(node: Node): string | undefined {
   if (wasOvertaken(node)) return INVALIDATED;
   return node.slot === NO_SLOT ? 'the cache did not keep it' : undefined;
@@ -167,7 +167,8 @@ export class SyncMember extends Member implements AnyEngine, Updater {
       this.#compute({ node, self, call, args, previous: previousOf(node, match), reader: undefined, report });
     } catch (error) {
       if (isCycleError(error)) return false;
-      // Its reader runs next, and would otherwise run it once more, with all that lies below.
+      // Keep the error for the reader, which runs next. Otherwise the reader would run this function again, and all the
+      // functions that this function calls.
       context().errors.set(node, { error, args } satisfies Failure);
     }
     return true;
@@ -190,13 +191,13 @@ export class SyncMember extends Member implements AnyEngine, Updater {
     return firstTask(this.origin, self, call, args, expired);
   }
 
-  /** Answers a call that has an entry, which the hit path has not vouched for. One that `mayWait` joins a run in doubt. */
+  /** Answers a call that has an entry but failed the quick test. With `mayWait`, the call may join a run in doubt. */
   #answer(self: unknown, call: Call, args: Args, match: Match, mayWait: boolean): unknown {
     const node = this.nodeOf(match)!;
     const { startedAt } = node;
     const isRight = node.activity !== 'running' && (this.isAsync ? isSure(node, true) : isCurrent(node, true));
     const isInDoubt = !isRight && mayWait && node.activity === 'pending' && mayBeCurrent(node, true);
-    // The check runs other functions, which may have evicted the entry, or called this one and replaced it.
+    // The check runs other functions. They may have evicted the entry, or replaced it by calling this function.
     const isThere = node.slot !== NO_SLOT && node.startedAt === startedAt;
     if (isInDoubt && isThere) return this.#joinLate(node, self, call, args, match);
     if (isRight && isThere) {
@@ -204,7 +205,7 @@ export class SyncMember extends Member implements AnyEngine, Updater {
       readResult(node);
       return this.#calls.deliver(match.entry.value, match.key);
     }
-    // Under `equals` the new entry may have another key, and a run that is under way keeps its node.
+    // Reuse the node only if it is idle and has the same key. Under `equals`, the new entry's key may differ.
     const isSame = isThere && node.activity === 'idle' && sameArgs(call.key, match.key);
     const task = isSame
       ? {
@@ -220,7 +221,7 @@ export class SyncMember extends Member implements AnyEngine, Updater {
     return this.#calls.deliver(this.#compute(task), call.key);
   }
 
-  /** Joins a run in doubt. A call that is turned away does not wait for another, so invalidations cannot starve it. */
+  /** Joins a run in doubt. If turned away, the call joins no second run in doubt, so invalidations cannot starve it. */
   async #joinLate(node: Node, self: unknown, call: Call, args: Args, { key, entry }: Match): Promise<unknown> {
     if (await waitAndSee(node, entry.value as Promise<unknown>)) return this.#calls.deliver(entry.value, key);
     const match = this.#find(self, call);
@@ -229,14 +230,16 @@ export class SyncMember extends Member implements AnyEngine, Updater {
   }
 
   /**
-   * Answers a call whose last run threw, though nothing has changed since. The retry has a node of its own: it may fail
-   * sooner, and those who caught the first error must still hear of all that the first run read.
+   * Answers a call whose last run threw, though nothing has changed since. The retry gets a new node, because it may
+   * fail sooner and read less. Readers that caught the first error must still depend on everything that the first run
+   * read.
    */
   #retry(failed: Node, task: Task): unknown {
     let value;
     try {
       const failure = context().errors.get(failed) as Failure | undefined;
-      // A check runs with the entry's arguments. The fault may lie in one that the key leaves out.
+      // The check ran with the entry's arguments, and an argument outside the key may have caused the error. So reuse
+      // the error only for the same arguments, or on a deep stack.
       if (failure && (sameArgs(failure.args, task.args) || isDeep())) throw failure.error;
       value = this.#compute(task);
     } catch (error) {
@@ -330,7 +333,7 @@ export class SyncMember extends Member implements AnyEngine, Updater {
     return this.#engine.store(computation, entry);
   }
 
-  /** The run has ended by then, and the cache has yet to drop a rejection. */
+  /** Ends the report when the promise settles. The run has ended by then, but a rejection is still in the cache. */
   #reportWhenSettled(report: RunReport, node: Node, promise: Promise<unknown>): void {
     promise.then(
       () => report.end(whyNotKept(node)),
@@ -364,7 +367,7 @@ export class SyncMember extends Member implements AnyEngine, Updater {
     this.isAsync = true;
   }
 
-  /** A match, if a call would be served its value. Nothing is computed to tell. */
+  /** For `has` and `peek`: returns the match if a call would be served its value. Runs no function to find out. */
   #shown(match: Match | undefined): Match | undefined {
     const node = match && this.nodeOf(match);
     if (!node || node.hasThrown || node.activity === 'running' || !isCurrent(node, false)) return;
@@ -384,10 +387,10 @@ export class SyncMember extends Member implements AnyEngine, Updater {
     const { maxArgs = Infinity, key: hasKey } = this.#settings;
     const args = entry.args ?? (hasKey ? undefined : key);
     if (!args || (args.length >= maxArgs && !(entry as SyncEntry).surplus)) return;
-    // What was given to `set` has no `this` to run with.
+    // An entry from the `set` control has no `this` to run the function with.
     if (entry.owner === ANYONE && this.#settings.context === undefined) return;
     const self = selfOf(entry, this.cache);
-    // Its `this` was collected.
+    // The entry's `this` may have been garbage collected.
     if (!this.#calls.serves(entry, self)) return;
     try {
       const call = this.#calls.callOf(self, args);

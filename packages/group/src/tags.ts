@@ -12,7 +12,7 @@ export interface Tag extends Source {
 
 export const isTag = (source: Source): source is Tag => source.kind === 'tag';
 
-/** The tags that something depends on. One that nothing does takes no memory. */
+/** The tags of one group. A tag takes memory only while some result depends on it. */
 export class Tags {
   readonly audience: Audience = { listeners: new Set(), followers: new WeakList(), followed: new WeakSet() };
   readonly #byName = new KeyMap<Tag>();
@@ -53,21 +53,21 @@ export class Tags {
   }
 }
 
-/** Outdates a pending run that has learnt of a tag, if the tag was invalidated since the run began. */
+/** Invalidates a pending run that has just got a tag, if the tag was invalidated since the run began. */
 function catchUp(node: Node, name: string, history: TagHistory): void {
   const coveredAt = history.firstSince(name, node.startedAt);
   const isTooOld = history.forgottenUntil > node.startedAt;
   if (coveredAt === Infinity && !isTooOld) return;
   turnAway(node, isTooOld ? node.startedAt : coveredAt);
-  // For a result that is to be stored, the store's own account decides about the time that is forgotten here.
+  // If the history has only forgotten that time, a persisted run stays valid: its store's records will decide.
   if (coveredAt !== Infinity || !node.onRead) invalidate(node);
 }
 
-/** Every stored result of a group has this tag. A user's tags cannot be taken for it: see `userTag`. */
+/** Every stored result of a group has this tag. No user's tag has the same name, because `userTag` adds a prefix. */
 export const WHOLE_GROUP = 'group';
 
-/** A user's tag, apart from memokit's own. */
+/** The internal name of a user's tag. The prefix keeps it apart from memokit's own tags. */
 export const userTag = (tag: string): string => `tag:${tag}`;
 
-/** What the user has called a tag. One of memokit's own has no such text. */
+/** The reverse of `userTag`. `undefined` for memokit's own tags. */
 export const textOfTag = (name: string): string | undefined => (name.startsWith('tag:') ? name.slice(4) : undefined);

@@ -16,7 +16,8 @@ export class WeakList<T extends object> {
 
   /** `onCollected` must not refer to the item. */
   add(item: T, onCollected?: () => void): void {
-    // No finalizer tells of an item if the host has none, or if the list that added the item was collected too.
+    // Sweep now and then. A finalizer is not enough: the host may have none, or the list that added an item may be
+    // gone.
     if (this.#refs.size >= this.#sweepAt) this.#sweepAt = 2 * this.list().length;
     const ref = new WeakRef(item);
     this.#refs.set(ref, onCollected);

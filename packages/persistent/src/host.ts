@@ -24,7 +24,7 @@ export interface HostGroups {
   callOutside(name: string, fn: () => unknown): Promise<unknown>;
 }
 
-/** Lets a process take over the locks of one that has ended, without waiting for their leases. */
+/** Lets a process take over the locks of a process that has ended, without waiting for their leases. */
 export interface HostProcesses {
   /** Hexadecimal digits that stand for this process. */
   current(): string;

@@ -49,7 +49,7 @@ import type { InitOptions, Persist, TagControl } from './types';
 
 export type InitMemoize = (store?: Store | BlobStore, options?: InitOptions) => Persist & TagControl;
 
-/** A host, with the parts of the layer that only it can run. The others then need not load them. */
+/** A host, with the parts of the layer that only this host can run. Other hosts then need not load those parts. */
 export interface FullHost extends Host {
   /** The options of `initMemoize` that only this host has. */
   readonly rules?: Rules;
@@ -100,7 +100,7 @@ function createPersist(
     usesStore = true;
     backend.group?.stores.add(backend.generations);
   }
-  // A process may do nothing but invalidate.
+  // Register the store now, because a process may invalidate tags without persisting any function.
   if (!shared.disable) useStore();
 
   async function invalidateTag(tag: string): Promise<void> {
@@ -162,10 +162,10 @@ export function enabled(host: FullHost, fn: Callable, settings: Settings): [AnyF
   return [persisted, createControls(persisted, env, calls)];
 }
 
-/** Still a promise, and still with controls, so that the code around it runs unchanged. */
+/** A function under `disable`. It still returns a promise and has controls, so the code around it runs unchanged. */
 function disabled(fn: Callable, { group, host }: Settings): [AnyFunction, object] {
   async function plain(this: unknown, ...args: unknown[]): Promise<unknown> {
-    // No control or tag could reach what has read it, so that is not kept either.
+    // No control or tag could invalidate the caller's result through this function, so do not keep that result.
     if (group) host.groups!.expireCaller();
     return fn.apply(this === plain ? undefined : this, args);
   }

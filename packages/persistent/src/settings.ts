@@ -105,7 +105,7 @@ export function createSettings(
     memory: options.memory,
     /** The application's name and version, where the user has given them. */
     given: { name: options.name, version: options.version },
-    // Those entries say nothing of what they depend on.
+    // Legacy entries do not say what they depend on, so a function with tags or a group cannot use them.
     readLegacy: options.readLegacy && !follows,
     tags: options.tags,
     waitUntil: options.waitUntil,

@@ -13,10 +13,10 @@ interface OutsidersFrame extends Partial<Frame> {
   outsider?: string | undefined;
 }
 
-/** Whether a function can be told from others after an `await`. That needs an async or persisted member. */
+/** Whether the running function is still known after an `await`. True once an async or persisted member exists. */
 export const followsAwaits = (): boolean => !!context().storage;
 
-/** Runs `work` apart from every member, under a name, until its promise settles. Only if `followsAwaits`. */
+/** Runs `work` outside every member, and labels it `name` until its promise settles. Requires `followsAwaits()`. */
 export async function runApart(name: string, work: () => unknown): Promise<unknown> {
   const frame: OutsidersFrame = { outsider: name };
   try {
@@ -26,6 +26,6 @@ export async function runApart(name: string, work: () => unknown): Promise<unkno
   }
 }
 
-/** The name under which the present code runs apart, if it does. */
+/** The name that was given to `runApart`, if the current code runs inside `runApart`. */
 export const nameOfApart = (): string | undefined =>
   (context().storage?.getStore() as OutsidersFrame | undefined)?.outsider;

@@ -5,8 +5,8 @@ import { createNode, expireAt, link, type Node } from '../graph';
 const clockFor = (now: () => number): Clock => ({ now, quickNow: now });
 
 /**
- * It stands still within an outermost run, whose caller is owed nothing newer than its call. A long build would
- * otherwise compute its shared parts again and again, as each had expired by the time that it was done.
+ * Makes a clock that stands still during an outermost run, whose caller needs nothing newer than the time of the call.
+ * Otherwise a long build would compute its shared parts again and again, as each part would expire before its next use.
  */
 function createRecheckClock(): Clock {
   const times = new WeakMap<Frame, number>();
@@ -20,8 +20,9 @@ function createRecheckClock(): Clock {
 }
 
 /**
- * Both tell the wall time. A deadline by `expiry` is the end of a result's life. One by `recheck` only has the members
- * in memory ask again, as no word comes from another process or a disk, and does not shorten a stored entry's life.
+ * Both clocks tell the wall time. An `expiry` deadline ends a result's life. A `recheck` deadline only makes the
+ * members in memory ask again, because other processes and disks do not report changes. It does not shorten a stored
+ * entry's life.
  */
 export const clocks = () =>
   shared('storedClocks.1', () => ({ expiry: clockFor(() => Date.now()), recheck: createRecheckClock() }));
@@ -29,7 +30,10 @@ export const clocks = () =>
 /** What the nodes of `addDeadline` have in place of a function's name. */
 export const A_DEADLINE = 'a deadline';
 
-/** Makes a run depend on something that has no more than a deadline. One of the run's own would bind only its readers. */
+/**
+ * Makes a run depend on a new node that has only a deadline. A deadline on the run's own node would expire the run's
+ * readers, but not its own entry.
+ */
 export function addDeadline(reader: Node, clock: Clock, at: number): Node {
   const source = createNode({ name: A_DEADLINE, loose: new Set() });
   source.startedAt = ++context().sequence;

@@ -6,7 +6,7 @@ import { folderClock } from './working-folder';
 
 /** What is at a path. */
 export interface FileState {
-  /** `missing`, or the kind and hash of a file's bytes, a folder's listing or a whole tree. This decides. */
+  /** `missing`, or the kind and hash of a file, a listing or a tree. Only this decides whether the path changed. */
   readonly content: string;
   /** Its size, times and inode. */
   readonly stamp: string;
@@ -17,9 +17,9 @@ export interface FileState {
 /** A look at a file, before a function has read it. Older versions of memokit give only `path` and `state`. */
 export interface FileRead {
   readonly path: string;
-  /** It gives nothing if the file could not be looked at. */
+  /** Resolves to `undefined` if the file could not be examined. */
   readonly state: Promise<FileState | undefined>;
-  /** Has `outdate` called when a change is reported. Gives the function that ends this. */
+  /** Calls `outdate` when a change is reported. Returns a function that stops watching. */
   watch?(audience: Audience, outdate: () => void): () => void;
 }
 
@@ -38,7 +38,7 @@ function linkFile(node: Node, read: FileRead): void {
   if (audience && read.watch) source.onUnread = read.watch(audience, markChanged.bind(undefined, source));
 }
 
-/** From another working folder, the same call may read other files. */
+/** Expires a node when the working folder changes, since the same call may then read other files. */
 function expireOnMove(node: Node): void {
   const clock = folderClock();
   if (!node.ownDeadlines?.some((deadline) => deadline.clock === clock)) expireAt(node, clock, clock.now() + 1);
@@ -53,8 +53,8 @@ export function addFile(node: Node, read: FileRead): void {
 const RECHECK_MS = 1000;
 
 /**
- * Makes the run under way, which there must be, depend on a file. A result in memory then asks `isUnchanged` once a
- * second at most. A stored result does not, as its files are looked at on each hit.
+ * Makes the current run depend on a file. There must be a current run. A result in memory then asks `isUnchanged` at
+ * most once a second. A stored result never asks, because its files are checked on each hit.
  */
 export function readFile<R extends FileRead>(read: R, isUnchanged: (read: R, reader: Origin) => boolean): void {
   const { node } = currentFrame()!;
@@ -62,7 +62,7 @@ export function readFile<R extends FileRead>(read: R, isUnchanged: (read: R, rea
   linkFile(node, read);
   const look = addDeadline(node, clocks().recheck, Date.now() + RECHECK_MS);
   expireOnMove(look);
-  // Once more, for the reader to take over the second deadline.
+  // Link again, so that the reader also inherits the deadline that `expireOnMove` added.
   link(node, look);
   // Not a closure, which would keep the node alive.
   renewWhile(look, isUnchanged.bind(undefined, read, originOf(node)));

@@ -36,7 +36,7 @@ export class Read<T> {
     this.#link.generation = storeId + generation;
   }
 
-  /** Has the reader computed again when it is next needed. */
+  /** Marks this read as changed, so that the reader is computed again when it is next needed. */
   outdate(): void {
     this.#link.isChanged = true;
     suspect(this.#link.reader);
@@ -44,9 +44,9 @@ export class Read<T> {
 }
 
 /**
- * All that a run has read, through any number of calls, up to the stored results that it can refer to. Each call is
- * noted when it is complete: by the end of a long run, the results in memory that it read may have expired and forgotten
- * their sources.
+ * Everything that a run has read, through any number of calls. The walk stops at stored results that the run can refer
+ * to. Each call is noted as soon as it completes, because by the end of a long run, the results in memory may have
+ * expired and lost their links.
  */
 export class Reads<R extends Referable> {
   readonly #tags = new Map<Link, Read<string>>();
@@ -54,9 +54,9 @@ export class Reads<R extends Referable> {
   readonly #calls = new Map<string, Read<R>>();
   #hasOutdatedResult = false;
   #obstacle: string | undefined;
-  /** By node, the run of it that was noted. */
+  /** For each node that was noted, the `startedAt` of the run that was noted. */
   readonly #results = new Map<Node, number>();
-  /** Each as a wall time. */
+  /** The deadlines that were noted, each converted to wall time. */
   readonly #deadlines = new Map<Deadline, number>();
 
   constructor(
@@ -82,7 +82,7 @@ export class Reads<R extends Referable> {
         this.#hasOutdatedResult ||= isOutdated(source);
         this.#noteDeadlines(source);
         const call = referableIn(source, this.realm) as R | undefined;
-        // The last goes first, so that the calls are noted in the order of reading.
+        // Push in reverse, so that the calls are popped and noted in the order of reading.
         if (!call) for (let i = source.links.length - 1; i >= 0; i--) stack.push(source.links[i]!);
         else if (!this.#calls.has(call.id)) this.#calls.set(call.id, new Read(read, call));
       }
@@ -97,7 +97,7 @@ export class Reads<R extends Referable> {
     return Array.from(this.#files.values());
   }
 
-  /** The stored results. Each comes after those that had to end before it could be asked for. */
+  /** The stored results that were read. A call comes after every call that had to end before it could be made. */
   get calls(): Read<R>[] {
     return Array.from(this.#calls.values());
   }
@@ -121,7 +121,7 @@ export class Reads<R extends Referable> {
     return this.tagNames.length + new Set(this.files.map(({ of }) => of.path)).size + this.#calls.size;
   }
 
-  /** Outdates each result that was used and whose start `isSuspect`. Tells whether there was one. */
+  /** Invalidates each result that was read and whose start time passes `isSuspect`. Tells whether there was any. */
   outdateResults(isSuspect: (startedAt: number) => boolean): boolean {
     const suspects = Array.from(this.#results).filter(([, startedAt]) => isSuspect(startedAt));
     for (const [node, startedAt] of suspects) if (node.startedAt === startedAt) invalidate(node);
@@ -166,7 +166,7 @@ export function hasChanged(root: Node): boolean {
   return false;
 }
 
-/** The tags of all that a node has read, directly or not. None if that takes over `most` reads to find. */
+/** The tags that a node has read, directly or not. `undefined` if finding them takes more than `most` links. */
 export function tagsBelow(root: Node, most: number): string[] | undefined {
   const nodes = new Set([root]);
   const names = new Set<string>();

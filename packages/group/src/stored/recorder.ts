@@ -84,7 +84,7 @@ export class Recorder<R extends Referable = Referable> {
     return reads;
   }
 
-  /** The tags of all that it has read, through any number of calls. None if that takes over `most` reads to find. */
+  /** The tags that the run has read, directly or not. `undefined` if finding them takes more than `most` links. */
   tagNames(most: number): string[] | undefined {
     return tagsBelow(this.#node, most);
   }
@@ -94,7 +94,7 @@ export class Recorder<R extends Referable = Referable> {
     return runIn(this.frame, work);
   }
 
-  /** Gives the read, unless the run has just made it before. */
+  /** Makes the run depend on a tag. Returns the read, or nothing if the run has just read the same tag. */
   addTag(name: string): Read<string> | undefined {
     const link = this.#scope.tags.addTo(this.#node, name);
     return link && new Read(link, name);
@@ -104,7 +104,7 @@ export class Recorder<R extends Referable = Referable> {
     addFile(this.#node, read);
   }
 
-  /** The wall time at which the result expires, and with it all that have read it. */
+  /** Sets the wall time at which the result expires, together with every result that has read it. */
   expireAt(time: number): void {
     expireAt(this.#node, clocks().expiry, time);
   }
@@ -114,7 +114,7 @@ export class Recorder<R extends Referable = Referable> {
     noteStale(this.#node.ownDeadlines, clocks().expiry, freshUntil, staleUntil);
   }
 
-  /** The wall time from which its readers in memory must ask for it again. */
+  /** Sets the wall time after which readers in memory must ask for the result again. */
   recheckAt(time: number): void {
     expireAt(this.#node, clocks().recheck, time);
   }
@@ -124,7 +124,7 @@ export class Recorder<R extends Referable = Referable> {
     setReferable(this.#node, referable);
   }
 
-  /** Only the first call counts. */
+  /** Ends the run. Further calls do nothing. */
   end(recheckAt: number): void {
     if (this.#node.activity === 'idle') return;
     this.#node.onRead = undefined;

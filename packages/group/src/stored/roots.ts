@@ -2,7 +2,7 @@ import type { Frame } from '../context';
 import { createNode, link, unlinkAll } from '../graph';
 import { momentNow } from './sequence';
 
-/** The outermost run that a frame is a part of. A run that has outlived that one counts as outermost itself. */
+/** The outermost run that a frame is part of. If that run has ended, the frame itself counts as outermost. */
 export const rootOf = (frame: Frame): Frame => (frame.root?.key ? frame.root : frame);
 
 /** Calls `listener` when a run that is under way has ended. */

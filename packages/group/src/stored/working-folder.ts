@@ -1,4 +1,5 @@
-// No event tells of `process.chdir`, so results that have read files have a deadline on a clock that only it moves.
+// No event reports `process.chdir`. So a result that has read files gets a deadline on a special clock, which advances
+// only when the working folder changes.
 import { shared, type Clock } from '@memokit/core';
 import { momentNow } from './sequence';
 

@@ -3,22 +3,23 @@ import type { HostStreams } from '../streams/chunk-source';
 import { resultOf } from '../streams/results';
 
 /**
- * What one caller gets: a value or a stream, or else the word that there is none for it. It needs its `own run` if it is
- * too late for a stream, and its `own call` of the function if the value cannot be copied.
+ * What one caller gets from a run: a value, a stream, or an instruction. `own run` means that the caller is too late to
+ * share a stream, and must start another run. `own call` means that the value cannot be copied, so the caller must call
+ * the function itself.
  */
 export type Share =
   | { readonly kind: 'value' | 'stream'; readonly result: unknown }
   | { readonly kind: 'own run' }
   | { readonly kind: 'own call' };
 
-/** What a run has come to. No two of its callers get the same object. */
+/** The outcome of a run. No two callers get the same object. */
 export interface Answer {
   readonly origin: 'store' | 'function';
   /** The run goes on until its stream ends. */
   readonly isLive?: boolean;
   /** It is past its `maxAge`. */
   readonly isStale?: boolean;
-  /** It is an old value, which stands in for this failure of the function. */
+  /** Set if the answer is an old value, served under `staleIfError` because the function failed with this error. */
   readonly failure?: { readonly error: unknown };
   take(): Share;
 }

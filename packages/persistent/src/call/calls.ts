@@ -1,4 +1,4 @@
-// A call's way: read the entry, decide, and act on the verdict.
+// The steps of a call: read the entry, decide, and act on the verdict.
 import { areRunsHeard, RunReport } from '@memokit/core';
 import type { Found } from '../entry/reading';
 import type { PersistentStats } from '../types';
@@ -18,7 +18,7 @@ import { decide, type Finding } from './verdict';
 export class Calls {
   constructor(private readonly env: Environment) {}
 
-  /** It may also throw, as for a cycle in a group. */
+  /** Answers one call. May throw as well as reject, for example on a cycle in a group. */
   call(located: LocatedCall): Promise<unknown> {
     const { memory, runs, settings } = this.env;
     const { stats } = settings;
@@ -80,7 +80,7 @@ export class Calls {
     }
   };
 
-  /** Gets a new result in place of an expired one, which under `staleIfError` may stand in for a failure. */
+  /** Gets a new result in place of an expired entry. Under `staleIfError`, serves the expired entry on a failure. */
   async #replace(run: PersistedRun, expired: Found): Promise<Answer> {
     const mayStandIn = () => this.env.settings.freshness.mayStandIn(expired.freshUntil, Date.now());
     expired.source?.cancel();
@@ -120,7 +120,7 @@ export class Calls {
     }
   }
 
-  /** For a caller who cannot share a result, as that can be neither stored nor copied. */
+  /** Calls the function for one caller, who cannot share a result that can be neither stored nor copied. */
   #callAlone(located: LocatedCall): Promise<unknown> {
     const report = areRunsHeard() ? new RunReport(this.env.settings.names[2], located.args) : undefined;
     return callFunction(this.env, located, report).finally(() => report?.end(NOT_ENCODED));

@@ -2,16 +2,16 @@ import { batching, type Cohort as Contract } from '@memokit/async';
 import { ignore } from '../faults/errors';
 import { within } from '../faults/within';
 
-/** A batch goes without the rest once none has arrived for so long. A blocked event loop does not count. */
+/** A batch stops waiting when no further run has arrived for this long. A blocked event loop does not count. */
 const STALL_MS = 1000;
 
 /**
- * The runs of one function for calls that were made together, and those that they start before their first `await`.
- * The store lets them through one by one, so a `batched` function waits for all. Any other function is called as each
- * arrives.
+ * The runs of one function for calls that were made together, and the runs that they start before their first `await`.
+ * The store answers the runs one by one, so a `batched` function waits until all have arrived. Any other function is
+ * called as each run arrives.
  */
 export class Cohort implements Contract {
-  /** It takes calls until its first run has arrived. So a hit needs no callback at the end of the turn. */
+  /** New calls can join until the first run has arrived. That way, a hit needs no callback at the end of the turn. */
   #isOpen = true;
   #onTheirWay = 0;
   #arrived: Promise<void> | undefined;
@@ -49,7 +49,7 @@ export class Cohort implements Contract {
     this.#heldUntil = performance.now();
   }
 
-  /** Calls the function, and lets a `batched` one know of the others. */
+  /** Calls the function with this cohort published, so that a `batched` function can wait for the other runs. */
   around<T>(call: () => T): T {
     const state = batching();
     const outer = state.cohort;

@@ -20,7 +20,7 @@ import { answerWithStream } from './streaming';
 const FIRST_POLL = 5;
 const LONGEST_POLL = 250;
 
-/** Only a revalidation may give no answer, which it does if another process has the lock. */
+/** Gets a new result under the key's lock. Only a revalidation may get no answer, as when the lock is taken. */
 export async function compute(env: Environment, run: PersistedRun): Promise<Answer | undefined> {
   run.keepAlive();
   try {
@@ -45,7 +45,7 @@ export async function revalidate(
   const { located, cohort } = stale;
   let source;
   try {
-    // It is out of the way at once, and its lock is free by the next call.
+    // No need to wait: the outdated run is invalidated at once, and its lock is free by the next call.
     void outdated?.stepAside();
     const answer = await runs.start(located, 'revalidation', (run) => compute(env, run), cohort).answer;
     const share = answer?.take();
@@ -61,8 +61,8 @@ export async function revalidate(
 }
 
 /**
- * Polls until the run has the lock, or another process has stored a fresh entry, or it has waited long enough. It waits
- * for one holder only: if that one leaves no entry that is of use, the next may not either.
+ * Polls until the run has the lock, another process has stored a fresh entry, or the wait is too long. Waits for one
+ * holder only: if that holder leaves no usable entry, the next holder may not leave one either.
  */
 async function awaitTurn(env: Environment, run: PersistedRun): Promise<Found | 'compute' | 'leave it'> {
   const { host, lockWait, lockLease } = env.settings;
@@ -90,13 +90,13 @@ async function awaitTurn(env: Environment, run: PersistedRun): Promise<Found | '
   }
 }
 
-/** Calls the function. It is called once more if it has read a result in memory that turns out to be outdated. */
+/** Calls the function. Calls it a second time if it read a result in memory that turns out to be outdated. */
 async function produce(env: Environment, run: PersistedRun, isRepeat = false): Promise<Answer> {
   const { trace, located } = run;
   if (trace) await trace.prepare();
   // A repeat must not reset an invalidated run: it may have lost its lock, and must not store.
   if (!isRepeat) run.beginComputing();
-  // Before the function runs, as it may change them.
+  // Encode the arguments first, because the function may change them.
   const args = keptArgumentsOf(env, run);
   const value = await run.call((startTimer) => callFunction(env, located, run.report, startTimer));
   const age = ageOf(env, run, value, args);
@@ -111,7 +111,7 @@ function keptArgumentsOf({ settings }: Environment, { located }: PersistedRun): 
   return encodeArguments(settings.host.bytes, argumentsOf(settings, located));
 }
 
-/** None for a result that is not to be kept. */
+/** The age to store a result with. `undefined` if the result is not to be kept. */
 function ageOf(
   { settings }: Environment,
   { located, trace, report }: PersistedRun,
@@ -158,9 +158,9 @@ async function answerWithValue(
     kept && knownOf(value, { ...kept.age, freshUntil: endOf(kept.age), knownAt: kept.age.createdAt }),
   );
 
-  // Bytes are the value's own, which its first caller may change before the others have theirs.
+  // Copy the bytes. The payload shares them with the value, which the first caller may change before the others read.
   if (payload && ArrayBuffer.isView(value)) payload = { ...payload, bytes: concat(host.bytes, [payload.bytes]) };
-  // What cannot be restored cannot be copied either, and may be something that can be used only once.
+  // A value that cannot be encoded cannot be copied, and may be usable only once. Later callers make their own call.
   const later = (): Share =>
     payload ? asValue(isObject(value) ? encoding.decode(payload) : value) : { kind: 'own call' };
   return { origin: 'function', take: firstAndLater(() => asValue(value), later) };

@@ -12,13 +12,16 @@ import type { Listed } from '../stores/store';
 import { within } from '../faults/within';
 import { decide } from './verdict';
 
-/** Finding the next key, or sweeping, may take a walk through a whole store. */
+/** A scan may take this many times `storeTimeout`, as finding the next key or sweeping may walk the whole store. */
 const SCAN_TIMEOUTS = 15;
-/** To find the unused records, all entries of the application are read. `clear` does so only if they are this few. */
+/**
+ * Finding unused records reads every entry of the application. `clear` does that only up to this many entries, plus
+ * `READS_PER_REMOVAL` for each entry that it removed.
+ */
 const FEW_ENTRIES = 1000;
 const READS_PER_REMOVAL = 10;
 
-/** The controls of a persisted function. They go to the store even while calls leave it alone, and reject if it fails. */
+/** Makes a persisted function's controls. They bypass the circuit breaker, and reject if the store fails. */
 export function createControls(persisted: unknown, env: Environment, calls: Calls) {
   const { settings, reading, runs, memory, tracking, legacy, watch } = env;
   const { store, locks, namespace, freshness, storeTimeout, lockTimeout, queues } = settings;
@@ -38,7 +41,10 @@ export function createControls(persisted: unknown, env: Environment, calls: Call
     else if (locks) await scan('Removing the locks', locks.releaseAll(prefix));
   }
 
-  /** Calls that come during `removal` may still read what it removes, so this process forgets twice, and tells readers twice. */
+  /**
+   * Runs `removal`. Calls during it may still read the old entry, so memory and readers are invalidated both before and
+   * after.
+   */
   async function invalidate<T>(located: LocatedCall | undefined, removal: () => Promise<T>): Promise<T> {
     const toldEarly = tracking?.warnReaders?.(located).catch(ignore);
     try {
@@ -82,7 +88,7 @@ export function createControls(persisted: unknown, env: Environment, calls: Call
     await eachOf(await findUnusedRecords(settings.generations.records, application, mostEntries), remove);
   }
 
-  /** A store that is down says so within one `storeTimeout`, which a scan would not. */
+  /** One cheap read, to fail within `storeTimeout` if the store is down. A scan would wait much longer. */
   const probe = () => reading.exists(`${prefix}probe`);
   const sweep = (all: boolean) => store.sweep && scan('Sweeping the store', store.sweep(prefix, all));
 

@@ -30,8 +30,8 @@ export interface Environment {
 
 /** One function's entries from persistent-memoize 0.0.3, which only Node can read. */
 export interface Legacy {
-  /** Stores the run's old entry in today's format and gives it, if there is one that is of use. */
+  /** Looks for a usable old entry for the run. Stores that entry in the current format, and returns it. */
   carryOver(env: Environment, run: PersistedRun): Promise<Found | undefined>;
-  /** Old entries stay in place, so a mark must keep one that is invalidated, or all, from coming back. */
+  /** Marks one call's old entry, or all old entries, as invalid. They stay in the store, and must not be read again. */
   retire(located?: LocatedCall): Promise<void>;
 }

@@ -1,4 +1,4 @@
-// Who holds a lock: hexadecimal digits for its process, where the host can tell that, and then for the run.
+// A lock's owner is named in hexadecimal: digits for the process, if the host has them, then digits for the run.
 import { RANDOM_ID_DIGITS, randomId } from '../entry/bytes';
 import type { Host } from '../host';
 

@@ -11,7 +11,7 @@ export async function join(joiner: PersistedRun, other: PersistedRun): Promise<A
   if (other.isOutOfDate) await other.stepAside();
   if (!other.isProducing) return;
   joiner.arrive();
-  // Before any wait: a run that ends without a reader forgets what it has read.
+  // Link the runs before waiting for the result: a run that ends without a reader forgets what it has read.
   joiner.trace?.join?.(other.trace!);
 
   if (!(await other.isCurrent()) || (await other.endsByBeingDropped())) return;

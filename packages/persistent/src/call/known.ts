@@ -1,13 +1,13 @@
 import type { Dependencies } from '../entry/entry-format';
 
-/** A value that may be remembered in `memory`. `knownAt` is the last time at which it was surely the store's. */
+/** A value that `memory` may keep. `knownAt` is the last time at which the store surely had this value. */
 export interface Known {
   readonly value: unknown;
   readonly freshUntil: number;
   readonly knownAt: number;
-  /** With tags or a group. If they are too many to keep, `any` invalidation in this process counts. */
+  /** Set with tags or a group. `any` means too many tags to keep: every invalidation in this process then counts. */
   readonly tags: readonly string[] | 'any' | undefined;
-  /** For a value that may rest on files: false once this process has reason to look at them again. */
+  /** For a value that may depend on files: false once this process has a reason to check the files again. */
   readonly holds?: (() => boolean) | undefined;
 }
 

@@ -11,16 +11,16 @@ type Finding = 'unbroken' | 'broken' | 'unknown';
 
 /** What a lease needs of its run. */
 interface Holder {
-  /** While this says no, the lease is left to run out. */
+  /** While this returns false, the lease is not renewed. */
   readonly isWorking: () => boolean;
   /** Another process has invalidated the entry. */
   onBroken(): void;
 }
 
 /**
- * One run's hold on its key's lock. An invalidation removes the lock, so a run that finds another term than it
- * began under knows that its result is out of date. A take-over keeps the term: a holder that was only slow,
- * as under a long synchronous function, may still store.
+ * One run's hold on its key's lock. An invalidation removes the lock, and the next lock has a new term. So a run that
+ * finds a different term knows that its result is out of date. A take-over keeps the term, so a holder that was only
+ * slow, for example in a long synchronous function, may still store its result.
  */
 export class Lease {
   /** The lock as the last `take` found it. */
@@ -46,7 +46,9 @@ export class Lease {
     return this.#lastTaken?.term;
   }
 
-  /** Tries for the lock once. It was `handed on` if the holder of the last try has finished, and a new one has it. */
+  /**
+   * Tries once to take the lock. `handed on` means that the last try's holder has finished, and a new holder has it.
+   */
   async take(): Promise<'held' | 'busy' | 'handed on' | 'unavailable'> {
     if (!this.settings.locks) return 'unavailable';
     let lock = await this.#acquire();
@@ -79,8 +81,8 @@ export class Lease {
   }
 
   /**
-   * Whether no other process has invalidated the entry since `take`, as far as locks can tell. Without locks, or
-   * while they have never been in reach, nothing can, and the answer is yes.
+   * Whether no other process has invalidated the entry since `take`, as far as locks can tell. If there are no locks,
+   * or this run has never reached them, an invalidation cannot be detected, and the answer is yes.
    */
   async isUnbroken(): Promise<boolean> {
     if (!this.settings.locks) return true;
@@ -96,18 +98,18 @@ export class Lease {
     if (this.#isOurs) await this.#letGo(this.#owner);
   }
 
-  /** Renews the lease. Those who ask meanwhile share the next round trip, not one that has begun. */
+  /** Renews the lease and checks its term. Callers share the next request, as a request in flight may be too old. */
   #check(): Promise<Finding> {
     const check = async (): Promise<Finding> => {
       await this.#checking;
       this.#nextCheck = undefined;
       if (this.#isReleased) return 'unknown';
-      // A lock that is back may have missed an invalidation, so it is asked unless that would mean waiting.
+      // A lock store that is back may know of an invalidation. So ask despite the breaker, unless the store is hanging.
       const lock = await this.#acquire(this.settings.breakers.lock.isHung ? 'usual' : 'insistent');
       if (!lock) return 'unknown';
       if (lock.term === this.term) return 'unbroken';
       this.holder.onBroken();
-      // Asking has made a new lock, which nobody should wait for.
+      // This request may have created a new lock. Release it, so that nobody waits for it.
       void this.release();
       return 'broken';
     };
@@ -136,7 +138,10 @@ export class Lease {
     return lock;
   }
 
-  /** It is always sent, or others would wait out the lease. But nobody waits for it on a store that has just failed. */
+  /**
+   * Releases a lock. The request is always sent, or others would wait for the lease to run out. The answer is not
+   * awaited if the store has just failed.
+   */
   async #letGo(owner: string): Promise<void> {
     const { locks, lockTimeout } = this.settings;
     const isWorthWaiting = !this.attempts.wouldSkip('lock');

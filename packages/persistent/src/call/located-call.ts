@@ -39,5 +39,5 @@ export function argumentsOf({ key }: Settings, { args, keyText }: LocatedCall): 
   }
 }
 
-/** Such an error is one caller's own, and says nothing of the others who wait for the same run. */
+/** This error concerns only the caller whose argument changed, and not the other callers of the same run. */
 export const isChangedArgument = (error: unknown): boolean => codeOf(error) === CHANGED;

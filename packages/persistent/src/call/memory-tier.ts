@@ -12,7 +12,7 @@ interface TimedEntry extends HeldEntry {
   checkedAt: number;
 }
 
-/** Keeps fresh values for a short while, since no word comes when another process invalidates them. */
+/** Keeps fresh values in memory, but only briefly: this process is not told when another process invalidates them. */
 export class MemoryTier {
   readonly #cache: OpenCache;
   readonly #maxAge: number;
@@ -33,7 +33,7 @@ export class MemoryTier {
     this.#cache.delete([digest], 'expired');
   }
 
-  /** Takes a run's value in place of any older one. The cache's callbacks must not fail the call. */
+  /** Keeps a run's value in place of any older value. An error in the cache's callbacks must not fail the call. */
   remember(run: PersistedRun, given: Known | undefined): void {
     const known = given && (run.trace?.complete?.(given) ?? given);
     const { digest, args } = run.located;

@@ -13,23 +13,23 @@ import { causeOfRun, whyNotStored } from './reporting';
 
 /**
  * Why a run began:
- * - a `call` takes what another run computes, or another process has stored meanwhile;
- * - a `late call` could not share another run's stream, and joins no run;
- * - a `refresh`, from the control, takes no stored entry;
- * - a `revalidation` is behind a stale hit, and does not wait for a lock.
+ * - a `call` may use what another run computes, or what another process has stored meanwhile;
+ * - a `late call` came too late to share another run's stream, and joins no run;
+ * - a `refresh` comes from the `refresh` control, and uses no stored entry;
+ * - a `revalidation` runs in the background after a stale hit, and does not wait for a lock.
  */
 export type Purpose = 'call' | 'late call' | 'refresh' | 'revalidation';
 
 /**
  * `gathering` → `reading` → `locking` → `computing` → `ended`, and a run may end at any step. Storing and streaming are
- * parts of `computing`. After a failure, a run goes back to `reading` for an entry that may stand in.
+ * parts of `computing`. After a failure, a run goes back to `reading` to look for a fallback entry.
  *
- * `invalidated` takes the place of the three in the middle: what the run has then is neither stored, remembered nor
- * joined. If it goes on to a next step, it gets something newer, and is current once more.
+ * `invalidated` can replace `reading`, `locking` or `computing`. What the run has at that point is not stored, kept in
+ * memory or shared with joiners. If the run goes on to another step, it gets newer data, and is current again.
  */
 type State = 'gathering' | 'reading' | 'locking' | 'computing' | 'invalidated' | 'ended';
 
-/** The entry that a run replaces: there is `none`, it is `outdated`, or it is also a `stand-in` for a failure. */
+/** The entry that a run replaces: `none`, an `outdated` entry, or a `stand-in`, which may be served on a failure. */
 type OlderEntry = 'none' | 'outdated' | 'stand-in';
 
 /** The stream that a run gives. */
@@ -42,15 +42,18 @@ export interface RunPlan {
   readonly located: LocatedCall;
   readonly purpose: Purpose;
   readonly cohort: Cohort;
-  /** How many milliseconds others wait for it. Only a revalidation has a limit. */
+  /** How many milliseconds other calls wait for the run. Only a revalidation has a limit. */
   readonly patience: number | undefined;
   /** Finds the answer, and takes the run through its states. */
   work(run: PersistedRun): Promise<Answer | undefined>;
-  /** It takes no more callers. */
+  /** Called when the run stops accepting callers. */
   onWithdrawn(run: PersistedRun): void;
 }
 
-/** One call's way from its first read until its result is stored or given up. The calls of one moment share it. */
+/**
+ * The work for one call, from its first read until the result is stored or given up. Calls with the same key that are
+ * made in the same tick share one run.
+ */
 export class PersistedRun {
   readonly located: LocatedCall;
   readonly purpose: Purpose;
@@ -59,7 +62,7 @@ export class PersistedRun {
   readonly attempts: Attempts;
   /** What its result depends on. It has one only with tags or a group. */
   readonly trace: Trace | undefined;
-  /** What it gives its callers. A revalidation gives nothing if another process is at it. */
+  /** What the run gives its callers. A revalidation gives nothing if another process holds the lock. */
   readonly answer: Promise<Answer | undefined>;
 
   readonly #settings: Settings;
@@ -73,7 +76,7 @@ export class PersistedRun {
   #hasComputed = false;
   #lease: Lease | undefined;
   #stream: LiveStream | undefined;
-  /** Its write, from when that can no longer be stopped. */
+  /** The run's write to the store, set once the write can no longer be stopped. */
   #write: Promise<unknown> | undefined;
   #onInvalidated = ignore;
   #report: RunReport | undefined;
@@ -99,12 +102,12 @@ export class PersistedRun {
 
   // What others may ask.
 
-  /** A read that has begun may have missed an invalidation that a new caller knows of, so only until then may one share it. */
+  /** New callers may share the run only until its read begins: that read may miss an invalidation they know of. */
   get isGathering(): boolean {
     return this.#state === 'gathering';
   }
 
-  /** Whether it is on its way to a result of the function's. */
+  /** Whether the run is taking the lock or computing. */
   get isProducing(): boolean {
     return this.#state === 'locking' || this.#state === 'computing';
   }
@@ -114,8 +117,8 @@ export class PersistedRun {
   }
 
   /**
-   * Whether its call was made before a `clearAll`, and so belongs to an earlier test. It still answers its callers,
-   * but is never current again, and leaves the store and the locks to later calls.
+   * Whether the call was made before a `clearAll`, and so belongs to an earlier test. The run still answers its
+   * callers, but is never current again, and leaves the store and the locks to later calls.
    */
   get isLeftOver(): boolean {
     return this.located.resets !== this.#settings.resets.count;
@@ -142,7 +145,7 @@ export class PersistedRun {
     return this.#older === 'stand-in';
   }
 
-  /** Whether what is there for its key must go. After a refresh nobody may get that, whatever else has happened. */
+  /** Whether the key's older entry must be removed. After a refresh it must, even if the refresh was invalidated. */
   get outdatesOlder(): boolean {
     return !this.#isSuperseded && !this.isLeftOver && (this.purpose === 'refresh' || !this.isInvalidated);
   }
@@ -160,7 +163,7 @@ export class PersistedRun {
     return this.#report;
   }
 
-  /** Whether it has called the function with this very call's arguments. */
+  /** Whether the run has called the function for this very call, and not for another call with the same key. */
   hasComputedFor(located: LocatedCall): boolean {
     return this.#hasComputed && located === this.located;
   }
@@ -177,7 +180,7 @@ export class PersistedRun {
     return this.#lifetime.isDropped;
   }
 
-  // The steps of its own work, in order.
+  // The steps of the run's own work, in order.
 
   beginReading(): void {
     this.#state = 'reading';
@@ -188,7 +191,7 @@ export class PersistedRun {
     this.#older = older;
   }
 
-  /** From here on it works for others too, and should outlive its caller. */
+  /** From here on, other callers may depend on the run, so `waitUntil` keeps it alive beyond its own request. */
   keepAlive(): void {
     const { waitUntil } = this.#settings;
     try {
@@ -202,7 +205,7 @@ export class PersistedRun {
     this.#state = 'locking';
   }
 
-  /** It has reached the function, or will not soon, so its cohort need not wait for it. */
+  /** Tells the cohort to stop waiting for this run, which has reached the function or will not reach it soon. */
   arrive(): void {
     if (!this.#hasArrived) this.cohort.arrive();
     this.#hasArrived = true;
@@ -210,7 +213,7 @@ export class PersistedRun {
 
   beginComputing(): void {
     this.#state = 'computing';
-    // An earlier write has carried an entry over, and is done.
+    // Any earlier write only carried over a legacy entry, and has finished.
     this.#write = undefined;
     // A `timeout` bounds the function, and neither the locking before it nor the storing after.
     if (this.#settings.timeout !== undefined) this.#lifetime.setOverdue(Infinity);
@@ -236,7 +239,7 @@ export class PersistedRun {
     this.#stream = stream;
   }
 
-  /** For a stream's upload, which would otherwise hear only with its next chunk. */
+  /** Lets a stream's upload stop as soon as the run is invalidated, and not only at its next chunk. */
   whenInvalidated(listener: () => void): void {
     this.#onInvalidated = listener;
   }
@@ -246,7 +249,7 @@ export class PersistedRun {
     this.#lifetime.end('ended');
   }
 
-  /** Begins the last step of its write, unless it is invalidated. Gives what `write` does. */
+  /** Starts the last step of the write, and returns its promise. Does nothing if the run is invalidated. */
   store<T>(write: () => Promise<T>): Promise<T> | undefined {
     if (this.isInvalidated) return;
     if (this.purpose === 'revalidation' && this.#settings.timeout !== undefined) {
@@ -259,7 +262,9 @@ export class PersistedRun {
     this.#hasStored = this.#hasComputed;
   }
 
-  /** Lets go of its lock. It takes no more callers, as it could not vouch for its result to them. */
+  /**
+   * Ends the run and releases its lock. It accepts no more callers, as it could not tell that its result is current.
+   */
   async end(): Promise<void> {
     if (this.#state === 'ended') return;
     const notStored = this.#report && !this.#hasStored ? whyNotStored(this) : undefined;
@@ -273,21 +278,21 @@ export class PersistedRun {
     this.#lifetime.end('ended');
   }
 
-  // What controls and other runs do to it.
+  // What controls and other runs do to this run.
 
-  /** Gives the write that can no longer be stopped, if there is one. */
+  /** Keeps the run from storing its result. Returns the write in progress, if that can no longer be stopped. */
   invalidate(): Promise<unknown> | undefined {
     if (this.#state !== 'gathering' && this.#state !== 'ended') this.#state = 'invalidated';
     this.#onInvalidated();
     return this.#write;
   }
 
-  /** Another run has a new result, so what this one is reading is older. */
+  /** Another run has a new result, so the entry that this run is reading is out of date. */
   outdateRead(): void {
     if (this.#state === 'reading' || this.#state === 'locking') void this.invalidate();
   }
 
-  /** A later run has put its result in the older entry's place, which this one must then not remove. */
+  /** A later run has replaced the older entry. This run must not remove the entry that is there now. */
   supersede(): void {
     this.#isSuperseded = true;
     if (this.isOverdue) this.#abandon();
@@ -299,7 +304,7 @@ export class PersistedRun {
     await this.#lease?.release();
   }
 
-  /** For one that may never end: nothing keeps it from now on. */
+  /** Gives up on a run that may never end, and drops every reference to it. */
   #abandon(): void {
     void this.stepAside();
     this.#withdraw();
@@ -312,7 +317,7 @@ export class PersistedRun {
     this.trace?.end?.();
   }
 
-  /** A run that gives a live stream ends with that. Any other ends before its callers hear. */
+  /** Does the work, and ends the run before its callers get the answer. With a live stream, the stream ends the run. */
   async #seeToTheEnd(work: RunPlan['work']): Promise<Answer | undefined> {
     let answer;
     try {
@@ -326,7 +331,7 @@ export class PersistedRun {
     }
   }
 
-  /** The time for which a batch has waited for the cohort is not the function's. */
+  /** Starts the timer for `timeout`. The time that a batch spends waiting for the cohort does not count. */
   #startTimer(ms: number, onTimeout: () => void): () => void {
     const onTime = () => {
       const left = this.cohort.timeLeftOf(ms);

@@ -17,7 +17,7 @@ export class PersistedRuns {
     private readonly tracking: Tracking | undefined,
   ) {}
 
-  /** A run that another has caused is in that one's `cohort`. */
+  /** Starts a run. If another run caused this run, pass that run's `cohort`. */
   start(located: LocatedCall, purpose: Purpose, work: RunPlan['work'], cohort = this.#cohortOfNow()): PersistedRun {
     const patience = purpose === 'revalidation' ? this.#patienceFor(located) : undefined;
     const plan = { located, purpose, cohort, patience, work, onWithdrawn: this.#remove };
@@ -26,7 +26,7 @@ export class PersistedRuns {
     return run;
   }
 
-  /** The run of a call that was made in this same moment. */
+  /** A run for the same key that has not begun its read, and so can be shared by this call. */
   gathering(located: LocatedCall): PersistedRun | undefined {
     const run = this.#of(located).findLast((run) => run.isGathering && run.purpose === 'call');
     return run?.trace?.mayGather?.(located.caller) === false ? undefined : run;
@@ -54,7 +54,7 @@ export class PersistedRuns {
     if (!newer.isLeftOver) for (const run of this.#of(newer.located)) run.outdateRead();
   }
 
-  /** A run has dealt with the older entry, so one that began before it must not remove what is there now. */
+  /** `later` has replaced or removed the older entry. Runs that began before `later` must not remove the new entry. */
   supersedeEarlier(later: PersistedRun): void {
     if (later.isInvalidated) return;
     for (const run of this.#of(later.located)) {

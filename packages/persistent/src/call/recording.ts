@@ -13,11 +13,14 @@ const HELD_BYTES = 2 ** 16;
 /** As much of a stream as a store may still have to send when it ends. */
 const MAX_UNSENT = 32 * 2 ** 20;
 
-/** A source that stores what is read through it, and ends once that is done. However it ends, so does its run. */
+/**
+ * Passes a stream on, and stores its chunks as they are read. Reports the end only after the entry is stored. The run
+ * ends when the stream ends, fails or is cancelled.
+ */
 export class Recording implements ChunkSource {
   readonly shape: Shape;
   readonly response: ResponseHead | undefined;
-  /** From the first chunk on. A generator has read nothing until then, and the header tells what it has. */
+  /** Made at the first chunk. The header lists the dependencies, and a generator has read nothing before then. */
   #frame: ((payload: Payload) => Uint8Array) | undefined;
   readonly #channel: Channel;
   #state: 'recording' | 'committing' | 'stopped' = 'recording';
@@ -55,7 +58,7 @@ export class Recording implements ChunkSource {
   }
 
   cancel(): void {
-    // First, as a cancelled web stream reads as if it had ended.
+    // End the recording first, because a cancelled web stream looks like a complete stream to its reader.
     this.#ending ??= this.#end(false);
     this.source.cancel();
   }
@@ -98,7 +101,7 @@ export class Recording implements ChunkSource {
   #startUpload(): void {
     if (this.run.attempts.wouldSkip('write')) return this.#stop();
     this.#upload = this.storing.send(this.run, this.#channel.read(), this.age);
-    // Before the end, the store settles it only by declining or failing.
+    // If the upload settles before the stream ends, the store has declined it or failed.
     this.#upload.then(
       () => this.#state === 'recording' && this.#stop(),
       (error: unknown) => this.#fail(error),
@@ -123,7 +126,7 @@ export class Recording implements ChunkSource {
     const upload = this.#upload;
     if (!upload) return this.storing.storeWhole(this.run, this.#channel.takeAll(), this.age);
     return this.storing.commit(this.run, Math.min(this.#size, MAX_UNSENT), () => {
-      // The write is waited for here, and no longer at the end.
+      // `commit` waits for the upload, so `#end` need not.
       this.#upload = undefined;
       this.#channel.end();
       return upload;

@@ -29,7 +29,7 @@ export async function standInFor(env: Environment, run: PersistedRun, error: unk
     return { ...serve(env, run, old), failure: { error } };
   }
   old?.source?.cancel();
-  // What the failed run had read is forgotten, so nothing may be kept that rests on its error.
+  // The new read made the run forget what the function had read. So no result that depends on this error may be kept.
   run.trace?.expireAt?.(-Infinity);
   throw error;
 }

@@ -1,10 +1,10 @@
-/** Warns of entries that were stored before their function was edited. Only Node has one, and not in production. */
+/** Warns of entries that were stored before their function was edited. Exists only on Node, outside production. */
 export interface SourceWatch {
-  /** An entry is being read. */
+  /** Called when an entry is about to be read. */
   prepare(): void;
   noteStoring(createdAt: number): void;
-  /** An entry has answered a call, or stands behind the entry of another function that may. */
+  /** Called when an entry has answered a call, or was checked for another function's entry that refers to it. */
   noteServed(createdAt: number | undefined): void;
-  /** It never rejects. */
+  /** Called when the function's entries are cleared. Never rejects. */
   clear(): Promise<void>;
 }

@@ -10,7 +10,7 @@ import type { SourceWatch } from './source-watch';
 
 export const WRITE = 'A write to the store';
 
-/** A write that may have been begun. It tells whether the store took it, or refused it for a lock that is gone. */
+/** Starts or finishes a write. Resolves to false if the store refused the write because the run's lock is gone. */
 export type Write = () => Promise<boolean>;
 
 /** Stores results, unless they were invalidated while they were computed. Nothing here fails a call. */
@@ -34,7 +34,7 @@ export class Storing {
     return this.commit(run, bytes.length, () => this.send(run, bytes, age));
   }
 
-  /** Hands a body to the store. It becomes visible when it ends, which must wait for `commit`. */
+  /** Hands a body to the store. The entry becomes visible when the body ends, so only `commit` may end the body. */
   send(run: PersistedRun, body: Body, age: Age): Promise<boolean> {
     const { host, store, freshness } = this.settings;
     const life = Math.max(1, Math.ceil(endOf(age) + freshness.grace - Date.now()));
@@ -46,8 +46,8 @@ export class Storing {
   }
 
   /**
-   * Makes an entry visible, unless it is invalidated before. If that happens meanwhile, it is taken back. Tells
-   * whether the entry is stored.
+   * Makes an entry visible, unless the run was invalidated. If the run is invalidated during the write, the entry is
+   * removed again. Tells whether the entry is stored.
    */
   async commit(run: PersistedRun, bytes: number, write: Write): Promise<boolean> {
     const isGuarded = this.#guardingTerm(run) !== undefined;
@@ -60,7 +60,7 @@ export class Storing {
     return true;
   }
 
-  /** For a result that is not stored. */
+  /** For a result that is not stored: removes the older entry that the result should have replaced. */
   async dropOlder(run: PersistedRun): Promise<void> {
     if (run.isReplacing && run.outdatesOlder) await this.#remove(run);
   }

@@ -10,7 +10,7 @@ import { RENEWALS_PER_LEASE } from './lease';
 import type { PersistedRun } from './persisted-run';
 import { Recording } from './recording';
 
-/** So much of a response's body is read unasked, so that a small one is stored whatever its caller does with it. */
+/** This much of a response's body is read ahead, so that a small response is stored even if no caller reads it. */
 const READ_AHEAD = 1_048_576;
 
 /** Without an `age`, the stream is not stored. */
@@ -35,7 +35,7 @@ export async function answerWithStream(
   if (!age) await storing.dropOlder(run).then(() => run.end());
 
   const readAhead = broadcast.readAhead(source.response ? READ_AHEAD : 0);
-  // The rest is done as a caller reads, who may never do so.
+  // After the read-ahead, the run advances only when a caller reads, which may never happen.
   if (run.purpose !== 'revalidation') void readAhead.then(() => run.stopKeepingAlive());
   if (source.response?.hasBody === false) await readAhead;
 
@@ -43,12 +43,15 @@ export async function answerWithStream(
     const own = broadcast.open();
     return own ? { kind: 'stream', result: resultOf(own, host.streams) } : { kind: 'own run' };
   }
-  // Nobody is handed a stream that has grown old while its caller has not read it.
+  // If nobody has read the stream for a whole lease, it may be out of date, so a later caller starts a new run.
   const later = (): Share => (broadcast.idleTime() > lockLease ? { kind: 'own run' } : open());
   return { origin: 'function', isLive: true, take: firstAndLater(open, later) };
 }
 
-/** A generator has done nothing yet, so an entry that may stand in for a failure is held ready until it has. */
+/**
+ * Applies `timeout` to each chunk. If there is a fallback entry, also waits for the first chunk: a generator does no
+ * work before that, and its failure must come while the fallback can still be served.
+ */
 async function pace(
   { settings }: Environment,
   { trace, hasStandIn }: PersistedRun,

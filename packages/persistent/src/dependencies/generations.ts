@@ -10,9 +10,9 @@ import { DAY } from './markers';
 import { RecordMaker } from './record-maker';
 import { Records } from './records';
 
-/** A record outlasts the entry that it is made for so many times. One that expires costs its later entries a miss. */
+/** A tag's record lives this many times as long as its first entry. When it expires, the tag's entries all miss. */
 const LIVES = 10;
-/** A few names identify a store, and a program may make up new ones for ever. */
+/** Limits `functionNames`. A few names are enough to identify a store, and a program may make new names without end. */
 const MOST_NAMES = 100;
 
 /** A run's dependency on a tag. */
@@ -27,7 +27,7 @@ export interface TagRead {
 /** By tag, the generations that were read before a run. */
 export type KnownTags = ReadonlyMap<string, string | undefined>;
 
-/** Two stores of one application may be the same place, as when a module is loaded twice. So they share this. */
+/** Shared by all stores of an application, as two store objects may be the same place if a module is loaded twice. */
 function recentTagsOf(application: string): TagHistory {
   const byApplication = shared('recentTags.1', () => new Map<string, TagHistory>());
   if (!byApplication.has(application)) byApplication.set(application, new TagHistory());
@@ -35,8 +35,9 @@ function recentTagsOf(application: string): TagHistory {
 }
 
 /**
- * The tags of one application in one store. An entry keeps the generation of each of its tags, and is right while the
- * store has the same. To invalidate a tag is to remove its generation, and the next run that needs one makes another.
+ * The tags of one application in one store. Each tag has a generation, which is a random token. An entry keeps the
+ * generation of each of its tags, and is current while the store has the same generations. Invalidating a tag removes
+ * its generation, and the next run that needs the tag makes a new generation.
  */
 export class Generations implements TagStore {
   readonly functionNames = new Set<string>();
@@ -69,7 +70,7 @@ export class Generations implements TagStore {
     if (this.functionNames.size < MOST_NAMES) this.functionNames.add(name);
   }
 
-  /** The generation of each tag. One that is being invalidated has none. */
+  /** The generation of each tag. A tag that is being invalidated has none. */
   async read(tags: readonly string[]): Promise<(string | undefined)[]> {
     const isBeingInvalidated = tags.map((tag) => this.#unconfirmed.has(tag));
     return (await this.records.read(tags)).map((generation, i) => (isBeingInvalidated[i] ? undefined : generation));
@@ -82,9 +83,9 @@ export class Generations implements TagStore {
     return names.filter((_, i) => tags[i]![1] !== generations[i]);
   }
 
-  /** Before a run, which starts once this has resolved. `life` is the longest that its entry can be of use. */
+  /** Reads the generations of a run's likely tags. Await this before the run. `life` is the entry's longest use. */
   async prepare(likelyTags: readonly string[], life: number): Promise<KnownTags> {
-    // The run would take an invalidation of its tags that is under way for later than itself.
+    // Wait for invalidations in progress. Otherwise they would seem to come after the run's start, and outdate it.
     await Promise.allSettled(likelyTags.flatMap((tag) => Array.from(this.#unconfirmed.get(tag) ?? [])));
     const [known] = await Promise.all([this.#ensure(likelyTags, life), this.#guards.look()]);
     return known;
@@ -128,7 +129,7 @@ export class Generations implements TagStore {
     }
   }
 
-  /** The guard comes first. A run that still finds it quiet has read the generation before, which then goes. */
+  /** Writes to the guard first. So a run that saw nothing in the guard has read the old generation, which goes next. */
   async #remove(tag: string): Promise<void> {
     try {
       await this.#guards.tell(tag);
@@ -152,8 +153,8 @@ export class Generations implements TagStore {
   }
 
   /**
-   * Whether a newer twin of the group persists one of these functions through another store, as after a hot reload.
-   * That store is told too, and the database client of this one may have been closed.
+   * Whether a newer twin of the group persists one of these functions in another store, as after a hot reload. The
+   * newer store gets the invalidation too, and this store's database client may have been closed.
    */
   #isReplaced(storesByTwin: TagStore[][]): boolean {
     const names = Array.from(this.functionNames);
@@ -165,7 +166,7 @@ export class Generations implements TagStore {
 
 let opened: WeakMap<Store, Map<string, Generations>> | undefined;
 
-/** The same for each `initMemoize` of the same kind, so that a group tells a store once. */
+/** Returns one shared object for each store, application and timeout, so that a group tells each store only once. */
 export function generationsOf(host: Host, store: Store, application: string, timeout: number): Generations {
   const ofStore = (opened ??= new WeakMap()).get(store) ?? new Map<string, Generations>();
   const name = `${timeout} ${application}`;

@@ -29,9 +29,10 @@ interface Seen {
  * A run learns its tags too late to read their generations first. So each tag belongs to one of a few guards, which
  * tell a run what was invalidated while it ran.
  *
- * A guard is a log, to which each invalidation adds a line. Whatever else happens to a guard leaves a gap, in which any
- * of its tags may have been invalidated. So it is always safe to remove one: that is done when its log is too long,
- * when the store is full, and by each invalidation on a store without logs. An earlier release overwrites it.
+ * A guard is a log, to which each invalidation adds a line. Any other change to a guard counts as a gap, during which
+ * any of its tags may have been invalidated. So it is always safe to remove a guard. That happens when its log is too
+ * long, when the store is full, and at each invalidation on a store without logs. Earlier releases overwrite the guard,
+ * which is a gap too.
  */
 export class Guards {
   readonly #records: Records;
@@ -104,7 +105,7 @@ export class Guards {
     const before = keys.map((_, guard) => this.#seen[guard]);
     const places = keys.map((key, guard) => ({ key, from: before[guard]?.length ?? LONGEST_LOG }));
     const read = () => records.ask('read', () => logs.read(places));
-    // Of two who begin a log at once, the second adds what passes for two lines. That does no harm.
+    // If two processes begin a log at once, the second head looks like two ordinary lines. That does no harm.
     const begin = (key: string) =>
       records.ask('write', () => logs.append(key, records.host.bytes.random(LOG_HEAD_BYTES)));
 

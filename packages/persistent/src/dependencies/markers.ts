@@ -1,10 +1,10 @@
-// A marker says that a process is writing the records of one series. It holds the time at which that began.
+// A marker says that a process is writing one series of records (see `RecordMaker`). It holds the time of the start.
 import type { Records } from './records';
 
 export const DAY = 864e5;
 const SUFFIX = '.writing';
 
-/** It does not look like a record's key, so nothing removes it as unused. */
+/** A marker's key does not look like a record's key, so a marker is never removed as an unused record. */
 export const markerKey = (records: Records, series: string): string => records.keyOf(series) + SUFFIX;
 
 export const isMarkerKey = (records: Records, key: string): boolean =>
@@ -18,7 +18,7 @@ export async function mark(records: Records, series: string): Promise<() => Prom
   return () => records.ask('write', () => store.delete(key));
 }
 
-/** Those of these markers that are over a day old. No write takes so long, so a failed or killed process has left them. */
+/** The markers that are over a day old. No write takes so long, so a failed or killed process has left them. */
 export async function findOldMarkers(records: Records, keys: readonly string[]): Promise<string[]> {
   const markers = await records.readKeys(keys);
   const isNew = (marker?: Uint8Array) =>

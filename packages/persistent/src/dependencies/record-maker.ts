@@ -3,7 +3,7 @@ import { sharingNext } from '../faults/sharing-next';
 import { mark, markerKey } from './markers';
 import { seriesOf, type Records } from './records';
 
-/** The pauses of one who waits for another process to finish its writes. They add up to over a second. */
+/** The pauses, in milliseconds, while waiting for another process to finish its writes. They total over a second. */
 const PAUSES = [5, 10, 20, 40, 80, 160, 320, 640];
 const MOST_REMEMBERED = 10_000;
 /** Others wait for a series only so long, so it must be short. */
@@ -14,8 +14,8 @@ const NAMES_AT_ONCE = 32;
  * Gives tokens that results can rely on: once such a token is removed, it never comes back.
  *
  * A client that has lost a reply sends its write again, which could put a token back after an invalidation. That can
- * happen only until the write has been answered. So a marker stands beside each series of tokens for that time, and
- * nobody uses a token whose series has one.
+ * happen only until the write is answered. So tokens are written in batches, called series. A marker is stored until
+ * all writes of a series are answered, and nobody uses a token while its series has a marker.
  */
 export class RecordMaker {
   readonly #records: Records;
@@ -41,8 +41,8 @@ export class RecordMaker {
   }
 
   /**
-   * A second token for a name outdates the entries of the first. So this process makes one round of writes at a time.
-   * Another process may still write the same name, and then both take the token that has stayed.
+   * A second token for a name outdates the entries that have the first token. So this process makes one round of writes
+   * at a time. Another process may still write the same name. Both then read back, and use the token that remains.
    */
   readonly #makeWanted = sharingNext(async (): Promise<Map<string, string | undefined>> => {
     const wanted = this.#wanted;
@@ -59,7 +59,7 @@ export class RecordMaker {
     const series = seriesOf(nextToken().text);
     remember(this.#unusable, series);
     const unmark = await mark(records, series);
-    // A few at a time, so that each write follows its look closely.
+    // A few names at a time, so that each write comes soon after the read that found its token missing.
     for (const some of inParts(names, NAMES_AT_ONCE)) {
       const found = await records.read(some);
       const missing = some.filter((_, i) => !found[i] || this.#unusable.has(seriesOf(found[i])));

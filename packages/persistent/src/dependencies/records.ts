@@ -73,7 +73,9 @@ export class Records {
     return queueOf(this.store).run(kind, () => within(this.timeout, "A request for a tag's record", request()), true);
   }
 
-  /** The token in base64url. Anything else counts as no record, so that two damaged ones never look alike. */
+  /**
+   * The token in base64url. A record of the wrong length counts as missing, so two damaged records never look alike.
+   */
   #textOf(record: Uint8Array | undefined): string | undefined {
     if (record?.length !== MAGIC.length + TOKEN_BYTES) return;
     return this.host.bytes.toText(record, 'base64', MAGIC.length).replaceAll('+', '-').replaceAll('/', '_');

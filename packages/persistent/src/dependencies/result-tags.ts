@@ -5,8 +5,8 @@ import type { Attempts } from '../faults/attempts';
 import type { Settings } from '../settings';
 
 /**
- * The tags that the `tags` option gives a result. One that is not kept needs them too, for the callers who join its run.
- * But the option may not be written for such a value, and if it throws there, the tags are unknown.
+ * The tags that the `tags` option gives a result. A result that is not kept needs tags too, for the callers who join
+ * its run. The user's function may not expect such a value, so if it throws then, the tags are unknown: `undefined`.
  */
 export function tagsOfResult(
   { tags }: Settings,
@@ -24,12 +24,15 @@ export function tagsOfResult(
   }
 }
 
-/** For a run with unknown tags, such as one that has failed: a caller who came later may have it only if this holds. */
+/**
+ * Whether no tag was invalidated since a run began. If its tags are unknown, as after a failure, later callers may
+ * share its outcome only then.
+ */
 export async function wasAllQuietSince({ generations }: Settings, attempts: Attempts, startedAt: number) {
   return !!(await attempts.makeSeveral('read', () => generations.wasAllQuietSince(startedAt)));
 }
 
-/** The longest that an entry can be of use. Without its `life`, as far as that is known before it is computed. */
+/** The longest time that an entry can be served, stale or not. Without `life`, an upper bound from the options. */
 export function usefulLifeOf({ maxAge, freshness }: Settings, life?: number): number {
   return (life ?? (typeof maxAge === 'number' ? maxAge : Infinity)) + freshness.grace;
 }

@@ -22,12 +22,12 @@ const outdatedAmong = async ({ generations }: Settings, tags: readonly StoredTag
 class TagTrace implements Trace {
   readonly calledAt = momentNow();
   cause: Cause | undefined;
-  /** The tags of the entry that it found. Most likely, they will be its own. */
+  /** The tags of the entry that the run found. The new result will probably have the same tags. */
   #likelyTags: readonly string[] = [];
-  /** Those of its result, once they are known. */
+  /** The tags of the new result, once they are known. */
   #tags: readonly string[] | undefined;
   #startedAt = 0;
-  /** From when the function is called, if the store could be asked before. */
+  /** The generations that were read just before the function was called. `undefined` if the store failed. */
   #known: KnownTags | undefined;
   /** The result is right for every call before this moment. */
   #rightUntil = 0;

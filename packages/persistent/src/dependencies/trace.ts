@@ -1,5 +1,5 @@
-// What the way of a call needs to know of dependencies. `TagTrace` fulfils this for a function that has only `tags`,
-// and `members/` for a function in a group.
+// What the code in `call/` needs to know of dependencies. `TagTrace` implements this for a function that has only
+// `tags`, and `members/` for a function in a group.
 import type { Callable, Cause } from '@memokit/core';
 import type { Frame } from '@memokit/group';
 import type { LocatedCall } from '../call/located-call';
@@ -31,7 +31,7 @@ export interface Tracking {
 
   // Only the results of a member have readers.
 
-  /** Outdates what has read one entry, or any, for a change that is still under way. */
+  /** Outdates the results that have read one entry, or any entry, while a change is still in progress. */
   warnReaders?(located?: LocatedCall): Promise<void>;
   /** The same for a change that is complete, of which the subscribers hear too. */
   invalidateReaders?(located?: LocatedCall): Promise<void>;
@@ -51,7 +51,7 @@ export interface Trace {
   run<T>(work: () => T): T;
   /** Notes the tags and the life of the function's result. */
   noteResult(value: unknown, age: Age | undefined): void;
-  /** Adds what the result depends on to its age. Gives nothing if the result is not to be stored. */
+  /** Returns `age` with the result's dependencies added, or `undefined` if the result is not to be stored. */
   seal(age: Age): Promise<Age | undefined>;
   /** Whether what the function has given is right for a caller who came while it ran. */
   holdsFor(joiner: this): Promise<boolean>;
@@ -62,22 +62,22 @@ export interface Trace {
   readBy?(caller: Frame | undefined): void;
   /** Whether another call of the same moment may share the run. `caller` is the member that makes that call. */
   mayGather?(caller: Frame | undefined): boolean;
-  /** After `seal`: adds what only the encoded value shows to depend on. */
+  /** After `seal`: adds the dependencies that can be found only in the encoded value. */
   sealValue?(value: StoredValue): StoredValue;
   /** The computed value is in the store, where the entries of its readers can refer to it. */
   noteStored?(stored: StoredValue): void;
-  /** For the `memory` tier: adds what the result's entry only refers to. */
+  /** For the `memory` tier: adds the dependencies of the other entries that the result's entry refers to. */
   complete?(known: Known): Known;
-  /** Takes another run's result for its own. Throws for a cycle. */
+  /** Makes this run depend on the run that it joins. Throws for a cycle. */
   join?(other: this): void;
   expireAt?(time: number): void;
   end?(): void;
   /** Whether this process knows that something has changed since the function read it. */
   readonly hasSeenChange?: boolean;
-  /** After `seal`: the result may rest on an outdated one in memory, which a second run would not get. */
+  /** After `seal`: the function may have read an outdated result in memory. A second run would get a new result. */
   readonly isWorthRepeating?: boolean;
   /** After `seal`: what has happened to the function's reads, if that keeps the result from being stored. */
   readonly refusal?: string | undefined;
-  /** Whether the function has read more since `seal`, as that of a stream can. */
+  /** Whether the function has read more since `seal`, which can happen while it produces a stream. */
   readonly hasGrown?: boolean;
 }

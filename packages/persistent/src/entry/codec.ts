@@ -15,7 +15,7 @@ export interface Codec {
 /** The types of payload. The numbers are stored, and must never change. */
 export const PAYLOAD = { end: 0, json: 1, devalue: 2, buffer: 3, bytes: 4, codecText: 5, codecBytes: 6 };
 
-/** Added to the type of what an iterable has returned. */
+/** Added to a payload's type if the payload is an iterable's return value. */
 const RETURNED = 128;
 
 export interface Payload {
@@ -28,7 +28,7 @@ export const END: Payload = { type: PAYLOAD.end, bytes: /* @__PURE__ */ new Uint
 /** One part of a result that comes in parts. */
 export interface Chunk {
   readonly value: unknown;
-  /** It is what an iterable has returned, and nothing follows. */
+  /** The value is the iterable's return value, and no chunk follows. */
   readonly isReturned?: boolean;
 }
 
@@ -107,7 +107,7 @@ export class Encoding {
     if (typeof encoded === 'string') payload = { ...jsonPayload(this.bytes, encoded), type: PAYLOAD.codecText };
     else if (ArrayBuffer.isView(encoded)) payload = { type: PAYLOAD.codecBytes, bytes: this.bytes.view(encoded) };
     else throw new TypeError(`codec.encode must give a string or a Uint8Array, and gave ${typeof encoded}`);
-    // What it cannot read back would count as damage on every call.
+    // Decode once, to throw now. A value that the codec cannot read back would count as damage on every call.
     Promise.resolve(this.decode(payload)).catch(ignore);
     return payload;
   }

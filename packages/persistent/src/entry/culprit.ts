@@ -19,7 +19,7 @@ export function culpritIn(value: unknown, fails: (part: unknown) => boolean): st
   return `${path}, ${isInstance ? `an instance of ${classNameOf(culprit as object) || 'a class'}` : `a ${typeof culprit}`}`;
 }
 
-/** The parts of a container that is stored by them, each with its step in a path. Any other value is one whole. */
+/** The parts of a container that is encoded part by part, each with its step in a path. Other values have no parts. */
 function partsOf(value: unknown): [step: string, part: unknown][] {
   if (!isObject(value)) return [];
   const name = classNameOf(value);

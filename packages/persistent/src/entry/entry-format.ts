@@ -45,7 +45,7 @@ export interface StoredFile {
   readonly base?: 'root' | 'cwd';
   /** With the base `root`: the same file from the working folder, where that differs from `path`. */
   readonly fromCwd?: string;
-  /** Likewise from the root around the main script, or `null` if the file is not under that. */
+  /** The same file from the root around the main script, or `null` if the file is not under that root. */
   readonly fromScript?: string | null;
   /** With the base `root`: the file's own path, if a call in another checkout might read that very file. */
   readonly absolute?: string;
@@ -65,11 +65,11 @@ export interface StoredCall {
   readonly digest: string;
   /** The hash of the value that it gave. */
   readonly value: string;
-  /** If the call can be made again without its reader: whether it has no arguments, or its entry keeps them. */
+  /** Set if the call can be repeated without its reader: the call has no arguments, or its entry keeps them. */
   readonly arguments?: 'none' | 'kept' | undefined;
-  /** Places in `tags`. While all these are current, so is the value, and the call's entry need not be read. */
+  /** Indexes into `tags`. While all these tags are current, so is the value, and the call's entry need not be read. */
   readonly tags?: number[] | undefined;
-  /** A folder that its arguments name. In another checkout, the reader would have made another call. */
+  /** A folder that the call's arguments name. In another checkout, the reader would have made a different call. */
   readonly place?: string | undefined;
 }
 
@@ -78,7 +78,7 @@ export type StoredArguments = [type: number, text: string];
 
 /** What a result was computed from. */
 export interface Dependencies {
-  /** What its function kept track of. A function that keeps track of anything else cannot trust the entry. */
+  /** What the function tracked when it stored the entry. A function that tracks anything else cannot use the entry. */
   readonly follows: 'tags' | 'group' | 'group and tags';
   /** An entry with a `null` generation is never served. It tells the next run which tags to look at beforehand. */
   readonly tags: StoredTag[];
@@ -86,7 +86,7 @@ export interface Dependencies {
   /** When the first of the results that it read expires. */
   readonly expiresAt?: number;
   readonly references?: References;
-  /** The checkout that its value names. In another, the function would have given other paths. */
+  /** The checkout that the value names. In another checkout, the function would have returned other paths. */
   readonly place?: string;
 }
 
@@ -95,7 +95,7 @@ export interface References {
   readonly functions: Names[];
   /** In the order of reading. */
   readonly calls: StoredCall[];
-  /** So many of the first `tags` are the result's own. The others are there for the calls. */
+  /** How many of the first `tags` are the result's own. The remaining tags were copied from its calls. */
   readonly ownTags: number;
   /** The length of the longest chain of references that begins here. */
   readonly depth: number;

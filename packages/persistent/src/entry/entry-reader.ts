@@ -53,7 +53,7 @@ export class EntryReader {
       if (digest && header.digest !== digest) throw damaged('it belongs to another key');
       entry.header = header;
       if (header.hasDetails) entry.header = { ...readDetails(bytes, await entry.#readFrame()), ...header };
-      // The details do not count, as they may be longer than that by themselves.
+      // The details do not count towards `CHECKED_AHEAD`, as they alone may be longer.
       const end = reader.taken + CHECKED_AHEAD;
       while (!entry.hasEnded && reader.taken < end) {
         const payload = await entry.next();

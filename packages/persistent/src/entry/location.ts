@@ -41,7 +41,7 @@ export interface Location {
 export const applicationPrefix = (hash: Hash, application: string): string =>
   `memokit/${segmentOf(hash, application)}/`;
 
-/** Where an application's tags are, whatever its version. No other segment begins with a tilde. */
+/** Where an application's tags are, whatever its version. No segment made from a name begins with a tilde. */
 export const recordsPrefix = (hash: Hash, application: string): string =>
   `${applicationPrefix(hash, application)}~tags/`;
 

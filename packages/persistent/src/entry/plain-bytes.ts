@@ -1,6 +1,6 @@
 import type { Bytes, Hash } from './bytes';
 
-/** A browser shows what was added to a typed array only after all of its elements. Past this length, that costs too much. */
+/** In a browser, finding a typed array's extra properties means listing all elements. Longer arrays are not checked. */
 const LONGEST_LISTED = 1_048_576;
 
 const join = (bytes: Uint8Array, textOf: (byte: number) => string) =>
@@ -9,7 +9,7 @@ const join = (bytes: Uint8Array, textOf: (byte: number) => string) =>
 const toLatin1 = (bytes: Uint8Array) => join(bytes, String.fromCharCode);
 const fromLatin1 = (text: string) => Uint8Array.from(text, (character) => character.charCodeAt(0));
 
-/** UTF-8 for Jest's jsdom, which has no `TextEncoder` or `TextDecoder`. Like the first, it replaces lone surrogates. */
+/** UTF-8 for Jest's jsdom, which has no `TextEncoder` or `TextDecoder`. Lone surrogates are replaced, as usual. */
 const viaUriEscapes = {
   encode: (text: string) => fromLatin1(unescape(encodeURIComponent(text.replace(/\p{Surrogate}/gu, '\ufffd')))),
   decode: (bytes: Uint8Array) => decodeURIComponent(escape(toLatin1(bytes))),

@@ -12,7 +12,7 @@ import { damaged, EntryReader } from './entry-reader';
 import type { Location } from './location';
 import { readWholeValue } from './whole-value';
 
-/** An entry from further in the future than clocks differ was made before one was set back, and has no known age. */
+/** How far clocks may differ. An entry dated further ahead was made before a clock was set back: its age is unknown. */
 const MAX_SKEW = 60_000;
 
 /** A value as its entry holds it. */
@@ -88,7 +88,7 @@ export class Reading {
     };
   }
 
-  /** The age of whichever call's entry is under a key. All of it is checked. */
+  /** The age of the entry under a key, whichever call stored it. Checks the whole entry for damage. */
   async readAge(key: string): Promise<Age | undefined> {
     const entry = await this.#open(key);
     try {
@@ -106,14 +106,17 @@ export class Reading {
     return entry?.header.shape === 'value' ? { age: entry.header, payload: entry.ahead[0]! } : undefined;
   }
 
-  /** What whichever call's entry is under a key depends on. */
+  /** The dependencies of the entry under a key, whichever call stored it. */
   async readDependencies(key: string): Promise<Dependencies | undefined> {
     const entry = await this.#open(key);
     entry?.close();
     return entry?.header.dependencies;
   }
 
-  /** A number applies to entries that were stored under another. What a function said is kept in the entry. */
+  /**
+   * When an entry stops being fresh. A numeric `maxAge` also applies to entries that were stored with another `maxAge`.
+   * If `maxAge` is a function, the life that is stored in the entry counts.
+   */
   freshUntilOf({ createdAt, life, dependencies }: Age): number {
     const { maxAge = Infinity } = this.settings;
     const current = typeof maxAge === 'function' ? life : maxAge;

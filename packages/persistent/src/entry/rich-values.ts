@@ -1,4 +1,4 @@
-// Values as text: JSON where that gives back just the value, and otherwise devalue's.
+// Values as text: JSON if that restores the value exactly, and otherwise devalue's format.
 import { isObject } from '@memokit/core';
 import { classNameOf, isFakeDate, isIndex, isPlainArray, isPlainObject, tagOf } from '@memokit/keys';
 import { parse, stringify } from 'devalue';
@@ -49,7 +49,10 @@ const VIEWS = [
   .map((kind) => `${kind}Array`)
   .concat('DataView');
 
-/** devalue would write all of a view's buffer. Under the view's own name, a copy of its part reads as a whole one. */
+/**
+ * devalue would write a view's whole buffer. This reducer writes only the viewed bytes, under the name of the view's
+ * class, so devalue reads them back as an ordinary view.
+ */
 function partOf(name: string) {
   return (value: unknown) => {
     if (!ArrayBuffer.isView(value) || value.byteLength === value.buffer.byteLength || classNameOf(value) !== name)

@@ -20,8 +20,8 @@ function frameIn(bytes: Bytes, array: Uint8Array, lead: number): { payload: Payl
 }
 
 /**
- * Reads the commonest entry without an `await`: a sound value, which the store has given whole. For any other it gives
- * nothing, and leaves it to `EntryReader`, which also tells what is damaged.
+ * Reads the commonest kind of entry without an `await`: an undamaged value that the store returned in one piece.
+ * Returns `undefined` for any other entry. `EntryReader` then reads that entry, and reports any damage.
  */
 export function readWholeValue(
   bytes: Bytes,

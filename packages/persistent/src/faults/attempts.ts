@@ -4,12 +4,12 @@ import { isFailure, isStoresFault, isTimeout } from './errors';
 import type { Kind } from './queue';
 
 /**
- * A `usual` request is left out while the store is left alone, and for a while after its own run has timed out.
- * An `insistent` one is left out only for the second reason.
+ * A `usual` request is skipped while the circuit breaker is open, and for a while after a request of the same run has
+ * timed out. An `insistent` request is skipped only for the second reason. An `always` request is never skipped.
  */
 type Effort = 'usual' | 'insistent' | 'always';
 
-/** One run's requests to the store. None of them throws: a failure is reported, and the run goes on without. */
+/** One run's requests to the store. They never throw: a failure is reported, and the run goes on without the store. */
 export class Attempts {
   #holdsLock = false;
   #hasMissedRead = false;
@@ -101,7 +101,7 @@ export class Attempts {
     if (!isDamage && !isStoresFault(error)) this.#obstacle = error;
   }
 
-  /** A lock is of no use without the store, whoever lends it. */
+  /** Locks are skipped too once the run has given up on the store, even if they come from another store. */
   #hasGivenUp(kind: Kind): boolean {
     const retryAt = Math.max(this.#retryAt.store, kind === 'lock' ? this.#retryAt.lock : 0);
     return retryAt > 0 && performance.now() < retryAt;

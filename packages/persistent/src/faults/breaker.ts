@@ -36,6 +36,6 @@ export class Breaker {
   }
 }
 
-/** One for each kind of work, as a full disk still reads. */
+/** One breaker for each kind of request, because a full disk can still be read. */
 export const createBreakers = () => ({ read: new Breaker(), write: new Breaker(), lock: new Breaker() });
 export type Breakers = ReturnType<typeof createBreakers>;

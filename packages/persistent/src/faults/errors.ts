@@ -1,6 +1,6 @@
 type Cause = 'DAMAGED' | 'UNSTORABLE' | 'TOO_LARGE' | 'UNSUPPORTED' | 'LOCK_WAIT';
 
-/** Errors are told apart by `code`: each entry point is a bundle of its own, so classes would not match. */
+/** Errors are told apart by `code`, because a process may load several copies of memokit, whose classes differ. */
 export const failure = (cause: Cause, message: string, options?: ErrorOptions): Error =>
   Object.assign(new Error(message, options), { code: `ERR_MEMOKIT_${cause}` });
 

@@ -46,9 +46,11 @@ class Waiters {
 }
 
 /**
- * Bounds the requests that one store has at once. A request never waits for another, nor for a user's function, so
- * nested calls cannot deadlock here. The common limiters lack its two other rules: a run that holds a lock goes first,
- * and a store that has failed a whole round of requests, or answered none for a timeout, fails all that wait.
+ * Limits how many requests one store has at once. A request never waits for another request or for a user's function,
+ * so nested calls cannot deadlock here. The queue has two rules that common limiters lack:
+ * - A run that holds a lock goes first.
+ * - If the store fails a whole round of requests, or answers none for a timeout, the waiting requests of that kind
+ * fail.
  */
 export class StoreQueue {
   readonly #concurrency: number;
@@ -96,10 +98,10 @@ export class StoreQueue {
   }
 }
 
-/** For requests that take their own turns. */
+/** For requests that are queued elsewhere. */
 export const NO_QUEUE: Pick<StoreQueue, 'run'> = { run: (_kind, request) => request() };
 
-/** On workerd a dropped request would keep its place for good, and one that waits for a place is cancelled as hung. */
+/** No limit on workerd: a dropped request would keep its place for ever, and a waiting request is cancelled as hung. */
 const concurrencyOf = (store: Store) => (isWorkerd() ? Infinity : Math.max(1, store.concurrency ?? CONCURRENCY));
 
 /** The one queue of a store, whichever functions use it. */

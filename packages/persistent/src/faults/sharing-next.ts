@@ -1,9 +1,11 @@
 import { isWorkerd } from '@memokit/async';
 import { ignore } from './errors';
 
-/** Does `work` one at a time. Those who ask meanwhile share the next round, as one that has begun may be too old. */
+/**
+ * Runs `work` one round at a time. Callers during a round share the next round, as the current round may be too old.
+ */
 export function sharingNext<T>(work: () => Promise<T>): () => Promise<T> {
-  // A round that is dropped with its request would hold up all later ones.
+  // workerd drops a round when its request ends, and that round would block all later rounds.
   if (isWorkerd()) return work;
   let current: Promise<unknown> = Promise.resolve();
   let next: Promise<T> | undefined;

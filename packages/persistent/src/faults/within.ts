@@ -2,8 +2,8 @@ import { LONGEST_DELAY, startTimeout, timeoutError } from '@memokit/async';
 import { ignore } from './errors';
 
 /**
- * A blocked event loop holds up the store's answer too, and that is not the store's fault. So the time runs in slices,
- * of which a block uses up one at most, and none if it is long.
+ * A blocked event loop delays the store's answer too, and that is not the store's fault. So a timeout is counted in
+ * slices. A short block uses up at most one slice, and a slice that ends over `LATE_MS` late does not count.
  */
 const SLICES = 8;
 const LATE_MS = 100;
@@ -44,7 +44,7 @@ export function within<T>(ms: number, what: string, work: Promise<T>, undo?: (la
   });
 }
 
-/** Node keeps its list for a delay if the last timer in it was not ref'd. That spares the next request 3 µs. */
+/** With `unref` first, Node keeps its internal timer list for this delay. That saves the next request 3 µs. */
 function stop(timer: ReturnType<typeof setTimeout>): void {
   timer.unref?.();
   clearTimeout(timer);

@@ -1,7 +1,7 @@
 import type { FileRead, FileState, Read } from '@memokit/group';
 import type { ProjectFiles } from './files';
 
-/** The present state of each file that a run has read. None if one has changed since. */
+/** The present state of each file that a run has read. `undefined` if any file has changed since it was read. */
 export async function auditFiles(
   reads: readonly Read<FileRead>[],
   projectFiles: ProjectFiles,

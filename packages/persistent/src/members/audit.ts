@@ -13,7 +13,7 @@ export interface Findings {
   readonly tags: Map<string, string | null>;
   /** None if a file has changed. */
   readonly files: Map<FileRead, FileState> | undefined;
-  /** Whether the calls whose tags are not copied gave what is right for the auditor's caller. */
+  /** Whether the calls whose tags are not copied gave values that are still current for the auditor's caller. */
   readonly areCallsCurrent: boolean;
   /** A result in memory, from before the run, may be out of date. It will be computed again. */
   readonly hasReadOldMemory: boolean;
@@ -37,8 +37,9 @@ export interface AuditPlan {
 type Distrust = (read: Read<unknown>) => void;
 
 /**
- * Finds out whether anything has changed since it was read, and rejects if the store fails. On the way it gives each tag
- * a generation, notes that on the reads which are right under it, and outdates the older results that it cannot vouch for.
+ * Finds out whether anything has changed since the run read it. Rejects if the store fails. The audit also gives each
+ * tag a generation, notes the generation on each read that is current, and outdates older results that it cannot
+ * confirm.
  */
 export async function audit(plan: AuditPlan, { realm, files: projectFiles }: Member): Promise<Findings> {
   const { reads, start } = plan;
@@ -102,7 +103,7 @@ async function auditTags(plan: AuditPlan, generations: Generations, distrust: Di
   return tags;
 }
 
-/** One by one, as a check may make a call again. */
+/** Checks the calls one at a time, because a check may run a function again. */
 async function auditCalls({ reads, isCurrent }: AuditPlan, distrust: Distrust): Promise<boolean> {
   for (const read of reads.calls) {
     if (read.of.tags || (await isCurrent(read.of))) continue;

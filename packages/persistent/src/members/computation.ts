@@ -11,11 +11,11 @@ import { audit, type Findings, type Start } from './audit';
 import type { Member } from './member';
 import { depthAbove, FEW_DEPENDENCIES, sizeOf, storeReferences, type Reference } from './reference';
 
-/** The call on whose behalf a computation's reads are checked: its own, or one that has joined it. */
+/** The call for which a computation's reads are checked: the call that started it, or a call that joined it. */
 export interface Auditor {
   readonly attempts: Attempts;
   readonly calledAt: number;
-  /** What was right at this moment is new enough for the call, if checking it again would be costly. */
+  /** If a new check would be costly, the call accepts a result that was current at this moment. */
   readonly owedAt: number;
   isCurrent(reference: Reference): Promise<boolean>;
 }
@@ -42,7 +42,7 @@ const isSound = (findings: Findings | undefined) =>
 
 /** One execution of a member's function, and what it has read. */
 export class Computation {
-  /** After `seal`: the result may rest on an outdated one in memory, which a second run would not get. */
+  /** After `seal`: the function may have read an outdated result in memory. A second run would get a new result. */
   isWorthRepeating = false;
   /** After `seal`: the result is right for every call before this moment. */
   rightUntil = 0;
@@ -85,7 +85,8 @@ export class Computation {
     if (!findings.files) return this.#refuse('a file changed after it was read');
     this.#sealed = summary;
     if (isSound(findings) && !recorder.hasSeenChange) {
-      // The audit has looked at all but the calls whose tags are not copied. Those are right for the auditor at least.
+      // The audit has just checked everything except the calls whose tags are not copied. Those calls are known to be
+      // current at least up to the auditor's `owedAt`.
       const unseen = references
         .filter(({ tags }) => !tags)
         .map(({ rightUntil }) => Math.max(rightUntil, auditor.owedAt));
@@ -104,7 +105,7 @@ export class Computation {
     return dependencies;
   }
 
-  /** Whether the function has read more since `seal`, as that of a stream can. */
+  /** Whether the function has read more since `seal`, which can happen while it produces a stream. */
   get hasGrown(): boolean {
     const reads = this.recorder.readsSoFar()!;
     const { size, expiresAt } = this.#sealed!;

@@ -10,19 +10,19 @@ import { causeOfChange } from './causes';
 import type { Asker, Outcome, Survey } from './survey';
 import type { Verdict, Verifier } from './verifier';
 
-/** What a read has come to. */
+/** The outcome of reading and verifying an entry. */
 export interface CheckedEntry extends Outcome {
-  /** None if there is no entry that is right. */
+  /** `undefined` if there is no current entry. */
   readonly found?: Found | undefined;
   /** Why the entry that is there is of no use. */
   readonly cause?: Cause;
   readonly restsOnTags?: boolean;
   readonly renewed?: Verdict['renewed'];
-  /** The tags of the entry, right or not. Most likely, the next result will have them too. */
+  /** The entry's tags, even if the entry is outdated. The next result will probably have the same tags. */
   readonly likelyTags: string[];
 }
 
-/** One run's means to read its entry and to verify it. */
+/** Reads one run's entry, and verifies it. */
 export class EntryCheck {
   constructor(
     private readonly settings: Settings,
@@ -45,7 +45,7 @@ export class EntryCheck {
     return { ...verdict, cost: found.source ? 0 : verdict.cost, found: { ...found, freshUntil }, likelyTags };
   }
 
-  /** As `read`, but the calls inside one survey read an entry once, as the pages of a site do with its menu. */
+  /** Like `read`, but all calls in a survey share one read of the entry, as the pages of a site share its menu. */
   async readShared(readEntry: ReadEntry, asker: Asker, survey: Survey, key: string): Promise<CheckedEntry> {
     const shared = await survey.share(key, this.settings.names[2], asker, async (recorder) => ({
       ...(await this.read(readEntry, { recorder, askedAt: recorder.startedAt })),
@@ -61,11 +61,11 @@ export class EntryCheck {
   #causeOf(found: Found, verdict: Verdict | undefined): Cause {
     if (verdict) return causeOfChange(verdict.change!, found.dependencies!);
     if (!this.#isWorthVerifying(found)) return { reason: 'expired' };
-    // If the store is well, the calls that were made again have run into the `timeout`.
+    // If the store is healthy, the check has no verdict because the calls that it repeated ran into the `timeout`.
     return { reason: this.attempts.hasMissedRead || this.attempts.wouldSkip('read') ? 'store failure' : 'call' };
   }
 
-  /** Verifying may make other calls again. An entry that is too old to be served is not worth that. */
+  /** Verifying an entry may run other functions again, which is wasted if the entry is too old to be served. */
   #isWorthVerifying({ dependencies, freshUntil }: Found): boolean {
     return !dependencies!.references || Date.now() < freshUntil + this.settings.freshness.grace;
   }

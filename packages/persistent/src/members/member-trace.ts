@@ -25,10 +25,10 @@ interface Source {
   rightUntil: number;
   /** The wall time at which the store last vouched for the result. */
   vouchedAt?: number;
-  /** Once it is in the store. */
+  /** Set once the result is in the store. */
   result?: StoredResult | undefined;
   readonly computation?: Computation;
-  /** Whether the `tags` option has given those of the computed value. */
+  /** Whether the `tags` option has returned the tags of the computed value. */
   hasItsTags?: boolean;
   readonly joined?: MemberTrace;
 }
@@ -194,7 +194,7 @@ export class MemberTrace implements Trace, Auditor {
     return computation.holdsFor(joiner, joiner.#calledAtTime);
   }
 
-  /** A call inside a member is owed nothing newer than the outermost call. */
+  /** How new a result must be. A call inside a member needs nothing newer than the outermost call. */
   get owedAt(): number {
     return this.#isNested ? this.#survey.start.moment : this.calledAt;
   }
@@ -219,12 +219,12 @@ export class MemberTrace implements Trace, Auditor {
         : joined && joined.#reference;
     }
     if (this.#reference) this.#recorder.setReferable(this.#reference);
-    // What the store has never vouched for is due at once, even under a `memoryMaxAge` of `Infinity`.
+    // If the store never confirmed the result, readers must ask again at once, even if `memoryMaxAge` is `Infinity`.
     this.#recorder.end(vouchedAt === -Infinity ? vouchedAt : vouchedAt + this.#settings.memoryMaxAge);
     this.#survey.leave();
   }
 
-  /** Before each try for a result: it depends on nothing that an earlier try has read. */
+  /** Called before each attempt to get a result, so that the result does not depend on an earlier attempt's reads. */
   #restart(): void {
     this.#source = { rightUntil: 0 };
     this.#recorder.restart();

@@ -34,7 +34,7 @@ export class MemberTracking implements Tracking, Member {
   readonly functionTag: string;
   readonly mayReadThis: boolean;
 
-  /** It keeps `persisted` alive, which its realm does not. */
+  /** Holds `persisted` to keep it alive, because the realm holds it only weakly. */
   constructor(
     readonly persisted: PersistedMember,
     readonly files: ProjectFiles,
@@ -58,7 +58,7 @@ export class MemberTracking implements Tracking, Member {
     return !verdict.change && Date.now() < verdict.freshUntil + this.settings.freshness.grace;
   }
 
-  /** It runs no function, so an entry that a repeated call would save is not current. */
+  /** Verifies an entry without running any function. If only repeating a call could confirm the entry, it fails. */
   async verdictOn(dependencies: Dependencies): Promise<Verdict> {
     const survey = new Survey(this.realm).hold();
     survey.stopRepeating();

@@ -13,7 +13,7 @@ export interface Member {
   readonly origin: Origin;
   readonly files: ProjectFiles;
   readonly renewals: Renewals;
-  /** The tag by which its `clear` reaches the readers of its entries. */
+  /** The tag by which the function's `clear` invalidates the readers of its entries. */
   readonly functionTag: string;
   readonly mayReadThis: boolean;
 }

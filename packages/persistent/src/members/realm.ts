@@ -64,7 +64,10 @@ export class Realm {
     return !!names && this.isReplaced(names);
   }
 
-  /** Most entries of a build have no tag but the group's. Any read of it that began after their call will do. */
+  /**
+   * The generation of the group's tag, which is the only tag of most entries in a build. Calls can share any read that
+   * began after they were made.
+   */
   #groupAfter(calledAt: number): Promise<string | undefined> {
     const last = this.#groupRead;
     // On workerd, a read may be dropped with the request that began it.

@@ -36,7 +36,7 @@ export interface Reference extends Referable {
   readonly depth: number;
   /** It is right for every call before this moment. */
   readonly rightUntil: number;
-  /** If it rests on a few tags alone. A tag has no generation until an audit has vouched for one. */
+  /** Set if the result depends only on a few tags. A tag has no generation here until an audit has confirmed it. */
   readonly tags?: Map<string, string | undefined> | undefined;
 }
 

@@ -1,5 +1,6 @@
-// A call that was made again and gave the same value has new generations, and its reader's entry still has the old ones.
-// Each hit on that entry would have to read the call's entry too. So this process remembers the new generations.
+// When a call is repeated and gives the same value, its tags get new generations, but its reader's entry still has the
+// old generations. Each hit on the reader's entry would then have to read the call's entry too. To avoid that, this
+// process remembers the new generations.
 import type { Hash } from '../entry/bytes';
 import type { Dependencies, StoredTag } from '../entry/entry-format';
 import type { Found, StoredValue } from '../entry/reading';
@@ -7,7 +8,7 @@ import { callsIn, controlTags, hashOfValue, ownTagsIn, storeReferences } from '.
 
 const MOST_RENEWALS = 1000;
 
-/** What tells an entry from the others that its key has had. */
+/** Tells an entry apart from earlier and later entries under the same key. */
 const identityOf = (hash: Hash, { age, payload }: StoredValue) => `${age.createdAt} ${hashOfValue(hash, payload)}`;
 
 /** An entry's dependencies, with new copies of some calls' tags. None if a tag would then need two generations. */

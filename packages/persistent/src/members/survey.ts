@@ -4,17 +4,17 @@ import { FEW_DEPENDENCIES, type Reference } from './reference';
 
 /** What a check has found. */
 export interface Outcome {
-  /** How many tags, files and entries it has taken to find, at most. */
+  /** An upper bound on the number of tags, files and entries that the check looked at. */
   readonly cost: number;
-  /** The moment at which the first of those was looked at. */
+  /** The moment at which the earliest of those was looked at. */
   readonly lookedAt: number;
 }
 
-/** Who needs a check. It comes to depend on all that the check has looked at. */
+/** The run or check that needs a check. The asker then depends on everything that the check has looked at. */
 export interface Asker {
   readonly recorder: Recorder<Reference>;
   readonly askedAt: number;
-  /** Whether it is a costly check, or a part of one. */
+  /** Whether the asker is a costly check, or part of a costly check. */
   readonly isCostly?: boolean | undefined;
 }
 
@@ -27,16 +27,16 @@ let openSurveys: WeakMap<Realm, Survey> | undefined;
 let surveysByRoot: WeakMap<Frame, Survey[]> | undefined;
 
 /**
- * The checks of stored entries that some outermost calls share, so that a menu is verified once for all pages.
+ * The checks of stored entries that several outermost calls share, so that a menu is verified once for all pages.
  *
- * A survey takes new outermost calls until its first check. So every check begins after all of those calls, and what it
- * finds is new enough for each. A call inside a member belongs to the survey of its outermost call.
+ * A survey accepts new outermost calls only until its first check. So every check begins after all those calls, and its
+ * outcome is new enough for each call. A call inside a member belongs to the survey of its outermost call.
  */
 export class Survey {
   /** By digest, what was read ahead for a check that may follow. */
   readonly ahead = new Map<string, Promise<unknown>>();
   readonly #checks = new Map<string, Check>();
-  /** A reader for each check that is kept. Without one, the graph would drop the check and not tell it of changes. */
+  /** Reads every check that is kept. Without a reader, the graph would drop a check and not tell it of changes. */
   #keeper: Recorder | undefined;
   /** How many runs have called `hold`, and not yet `leave`. */
   #holders = 0;
@@ -73,8 +73,9 @@ export class Survey {
   }
 
   /**
-   * Leaves all outdated calls to their readers. A repeated call that stores nothing, as after a failure or a cycle,
-   * would otherwise be repeated by every check of every reader above it, and their number multiplies at each level.
+   * From now on, checks repeat no outdated call: its reader runs instead. A repeated call may store nothing, as after a
+   * failure or a cycle. Every check of every reader above would then repeat the call again, and the number of repeats
+   * would multiply at each level.
    */
   stopRepeating(): void {
     this.#mayRepeat = false;
@@ -85,7 +86,7 @@ export class Survey {
     this.#closed ??= { moment: momentNow(), time: Date.now() };
   }
 
-  /** When it was closed, which this does if need be. A shared check may miss a change that is later than this. */
+  /** When the survey was closed. Closes the survey if it is open. A shared check may miss any later change. */
   get start(): { moment: number; time: number } {
     this.close();
     return this.#closed!;
@@ -96,7 +97,7 @@ export class Survey {
     (surveysByRoot ??= new WeakMap()).set(root, [...(surveysByRoot.get(root) ?? []), this]);
   }
 
-  /** Keeps its costly checks until `leave`. */
+  /** Keeps the survey's costly checks until `leave`. */
   hold(): this {
     this.#holders++;
     return this;
@@ -158,8 +159,8 @@ export class Survey {
   }
 
   /**
-   * Only a costly check is kept for later askers. So in a small program, every call sees the files as they are. Its
-   * parts are kept too, so that after a change to one of them the others need no new look.
+   * Only a costly check is kept for later askers, so in a small program every call sees the files as they are. The
+   * parts of a costly check are kept too, so that a change to one part does not repeat the other parts.
    */
   #end(key: string, check: Check, isWorthKeeping: boolean): void {
     const isListed = this.#checks.get(key) === check;

@@ -32,17 +32,17 @@ export interface Verdict extends Outcome {
   readonly change?: Change | undefined;
   /** The wall time at which the first of the entries that were read expires. */
   readonly freshUntil: number;
-  /** Whether it took nothing but the entry's tags. */
+  /** Whether the entry's tags alone were enough for the verdict. */
   readonly restsOnTags: boolean;
-  /** If some tags that were copied from its calls are outdated, but the calls give the same: what to check next time. */
+  /** Set if tags copied from calls are outdated, but the calls give the same values: what to check next time. */
   readonly renewed?: Dependencies | undefined;
 }
 
 /** What a call gives now. */
 interface CallOutcome extends Outcome {
-  /** The hash of its value. None if that cannot be told without its reader. */
+  /** The hash of the call's value. `undefined` if the value cannot be found without running the call's reader. */
   readonly value?: string | undefined;
-  /** If the value rests on a few tags alone. */
+  /** Set if the value depends only on a few tags. */
   readonly tags?: StoredTag[] | undefined;
   readonly freshUntil: number;
 }
@@ -65,14 +65,14 @@ interface InnerEntry {
   readonly arguments: StoredArguments | undefined;
 }
 
-/** Its methods reject if the store fails. */
+/** Verifies stored entries. Its methods reject if the store fails. */
 export class Verifier {
   constructor(
     private readonly member: Member,
     private readonly survey: Survey,
   ) {}
 
-  /** Makes the asker depend on all that a right entry does. */
+  /** Verifies an entry. If the entry is current, the asker then depends on everything that the entry depends on. */
   async verify(dependencies: Dependencies, asker: Asker): Promise<Verdict> {
     return this.#conclude(await this.#lookAt(dependencies, asker.askedAt), asker);
   }
@@ -128,8 +128,8 @@ export class Verifier {
   }
 
   /**
-   * The calls are judged one by one, and none after the first that has changed. The reader might not make that one
-   * any more, so it must not be made again here.
+   * Checks the calls one by one, and stops at the first that has changed. After a changed value, the reader might no
+   * longer make the later calls, so they must not be repeated here.
    */
   async #conclude(look: Look, asker: Asker): Promise<Verdict> {
     const { dependencies, change, files, outdatedTags, openCalls } = look;
@@ -165,7 +165,7 @@ export class Verifier {
     if (generations.recent.hasSince(name, lookedAt)) read?.outdate();
   }
 
-  /** Reading runs nothing, so all the entries that may be needed are read side by side. */
+  /** Starts to read a call's entry. Reading runs no function, so all entries that may be needed are read at once. */
   #readAhead(call: Call): void {
     const { survey } = this;
     if (survey.ahead.has(call.digest) || survey.has(call.digest)) return;
@@ -223,7 +223,7 @@ export class Verifier {
     return { cost, lookedAt: current.rightUntil, value: current.call.value, tags, freshUntil: until };
   }
 
-  /** Makes a call again without its reader, if that can be done. If it fails, the reader will run and meet the failure. */
+  /** Repeats a call without its reader, if possible. If the call fails, the reader will run and get the error. */
   async #repeat(call: Call, entry: InnerEntry, recorder: Recorder<Reference>): Promise<Reference | undefined> {
     const { realm, mayRepeat } = this.survey;
     const member = mayRepeat && call.arguments && realm.memberNamed(call.names);

@@ -1,5 +1,5 @@
-// Tells two different functions from one function whose module was loaded twice: by a hot reload, by a test runner,
-// or as copies in a bundle. Where that cannot be told, they count as one, so that no warning gives false advice.
+// Tells two different functions from one function whose module was loaded twice: by a hot reload, by a test runner, or
+// as copies in a bundle. If that is unclear, the two count as the same function, so that no warning is false.
 
 /** Where in a source file a function was persisted. */
 export interface Place {

@@ -1,10 +1,12 @@
 import { isObject, type Callable } from '@memokit/core';
 import type { Host } from '../host';
 
-/** What only passes its `this` on, as a compiled async method does, has the word too. */
+/**
+ * Whether the source mentions `this` or `super`. Also true if it only passes `this` on, as compiled async code does.
+ */
 export const mayReadThis = (fn: Callable): boolean => /\b(this|super)\b/.test(Function.prototype.toString.call(fn));
 
-/** Gives a function to show each call's `this` to. It warns once, when a method that reads it gets a second object. */
+/** Returns a function to call with each call's `this`. It warns once if `fn` may read `this` and gets two objects. */
 export function watchThis(host: Host, fn: Callable, name: string): ((self: unknown) => void) | undefined {
   if (!mayReadThis(fn)) return;
   const seen = new WeakSet<object>();

@@ -5,7 +5,7 @@ import { indexedStore } from './indexed-store';
 import { chunksOfOld } from './node-streams';
 import { isBlobStore, type BlobStore, type Body, type Store } from '../stores/store';
 
-/** It may be anything from a folder to a cloud. */
+/** The default `storeTimeout`. A blob store may be anything from a local folder to a cloud service. */
 const TIMEOUT = 5000;
 
 const ask = <T>(call: (done: (error?: unknown, result?: T) => void) => unknown) =>
@@ -40,7 +40,7 @@ function contentsOf(blobs: BlobStore) {
   const exists = (key: string) => ask<boolean>((done) => blobs.exists(named(key), done));
   return {
     add: (key: string, body: Body) => write(blobs, key, body),
-    // There is no standard error for a missing blob, so both ask first.
+    // There is no standard error for a missing blob, so `get` and `remove` call `exists` first.
     get: async (key: string) =>
       (await exists(key)) ? chunksOfOld(() => blobs.createReadStream(named(key)) as Readable) : undefined,
     async remove(key: string): Promise<void> {
@@ -51,7 +51,7 @@ function contentsOf(blobs: BlobStore) {
 
 function plainBlobStore(blobs: BlobStore): Store {
   const { add, get, remove } = contentsOf(blobs);
-  // A blob may be written in place, so this process neither reads nor writes one that it is writing.
+  // A blob may be written in place. So while this process writes a blob, it does not read it or start a second write.
   const writing = new Set<string>();
   let choosesKeys = false;
   const needsIndex = () =>
@@ -78,7 +78,10 @@ function plainBlobStore(blobs: BlobStore): Store {
 
 let plainStores: WeakMap<BlobStore, Store> | undefined;
 
-/** A `Store` as it is, or a blob store as one. All who use a plain one must know of each other's writes. */
+/**
+ * Wraps a blob store as a `Store`, and returns a `Store` unchanged. Without an index, all users of a blob store share
+ * one wrapper, so that they know of each other's writes.
+ */
 export function asStore(store: Store | BlobStore, index?: Store | BlobStore): Store {
   if (!isBlobStore(store)) return store;
   if (index) return { ...indexedStore(contentsOf(store), asStore(index)), timeout: TIMEOUT };

@@ -26,7 +26,7 @@ async function carryOver(
   try {
     payload = settings.encoding.encode(old.value);
   } catch (error) {
-    // Its JSON is not what the function gives today.
+    // The user's codec may refuse the old value, which is plain JSON and not what the function returns today.
     return void run.attempts.report(error);
   }
   // Under the lock, and with the marks read again, so that no invalidation comes in between.

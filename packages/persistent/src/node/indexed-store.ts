@@ -22,7 +22,7 @@ export function indexedStore(contents: Contents, index: Store): Store {
     return id ? { id, size: Number(size) } : undefined;
   }
 
-  /** It takes no ttl: a pointer that expired would leave its contents where `prune` cannot find them. */
+  /** Ignores `ttl`, because an expired pointer would leave its contents where `prune` cannot find them. */
   async function set(key: string, body: Body): Promise<void> {
     let size = isWhole(body) ? body.length : 0;
     async function* counted(chunks: AsyncIterable<Uint8Array>) {

@@ -9,7 +9,7 @@ import type { Body } from '../stores/store';
 import { asBuffer, nodeBytes } from './buffers';
 import { hexOf } from './hash';
 
-/** Its keys confuse whatever is not JSON data with something that is, so such calls are computed anew. */
+/** A call's old key text, if its arguments are plain JSON. Old keys confuse other values with JSON values. */
 function jsonKeyOf({ args }: LocatedCall): string | undefined {
   try {
     const text = stableKey(...args);
@@ -29,7 +29,7 @@ async function parse(body: Body, timeout: number): Promise<{ createdAt: number; 
       head ? asBuffer(head).toString('latin1', 0, 200) : '',
     );
     const createdAt = Date.parse(match?.[1] ?? '');
-    // A stream entry may be cut at 64 KiB with no sign of it.
+    // Old stream entries are not read, because they may be cut off at 64 KiB with no sign of the damage.
     if (!match || Number.isNaN(createdAt)) return;
     reader.take(match[0].length);
     const parts = [];
@@ -50,7 +50,7 @@ export function openLegacyEntries(
   reading: Reading,
 ) {
   const { name, version } = given;
-  // Without npm's variables, it did not look for a package.json.
+  // Without npm's variables, persistent-memoize used these names, and did not look for a package.json.
   const unnamed = [
     name ?? process.env.npm_package_name ?? 'unknown_npm_package_name',
     version === undefined ? (process.env.npm_package_version ?? 'unknown_npm_package_version') : version,

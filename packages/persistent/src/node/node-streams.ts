@@ -8,12 +8,14 @@ type Given = Readable & { _readableState?: { objectMode?: boolean } };
 
 export const isNodeStream = (result: unknown): result is Given => hasMethods(result, 'pipe', 'on');
 
-/** A stream that someone else reads, or has read, cannot be given whole. Such is got's response. */
+/**
+ * Returns nothing for a stream that someone else is reading or has read, such as got's response: chunks are missing.
+ */
 export function sourceOfNodeStream(given: Given): ChunkSource | undefined {
   if (given.readable !== true || given.readableDidRead || given.readableFlowing) return;
   const objectMode = given._readableState?.objectMode;
   const stream = Symbol.asyncIterator in given ? given : new Readable({ objectMode }).wrap(given);
-  // Its reader will hear of a failure; without a listener, one before the first read would end the process.
+  // The iterator reports errors. But without a listener, an error before the first read would end the process.
   stream.on('error', ignore);
   const chunks = stream[Symbol.asyncIterator]();
   return {

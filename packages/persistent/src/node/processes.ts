@@ -9,7 +9,7 @@ const PROCESS_DIGITS = 8;
 
 let machine: string | undefined;
 
-/** Where a process id means the same as here. Containers may share a host name, and never a namespace of ids. */
+/** Identifies where this process id is valid. Containers may share a host name, so the id namespace is included. */
 export function thisMachine(): string {
   if (machine) return machine;
   let place = hostname();

@@ -22,7 +22,9 @@ export class FileSpool implements Spool {
   private file: Promise<FileHandle> | undefined;
   private size = 0;
 
-  /** Gives a way to get the chunk back. One that is neither bytes nor text, or cannot be written, stays in memory. */
+  /**
+   * Returns a function that reads the chunk back. A chunk stays in memory if it is not bytes or text, or on an error.
+   */
   async park(chunk: unknown): Promise<() => unknown> {
     const bytes = typeof chunk === 'string' ? Buffer.from(chunk, 'utf16le') : chunk;
     if (!isBytes(bytes)) return holding(chunk);
@@ -42,7 +44,7 @@ export class FileSpool implements Spool {
   }
 }
 
-/** It is made apart from `park`, so that it cannot hold the chunk. */
+/** Defined outside `park`, so that the closure does not keep the chunk alive. */
 const reading = (file: FileHandle, position: number, length: number, form: string) => async () => {
   const { buffer, bytesRead } = await file.read(Buffer.allocUnsafeSlow(length), 0, length, position);
   if (bytesRead < length) throw new Error('A part of the stream was lost from its temporary file');

@@ -18,7 +18,7 @@ interface Read {
   reject(error: unknown): void;
 }
 
-/** Makes one request of the reads of one moment, on a store with `getMany`. It takes its own turns in the queue. */
+/** Joins the reads of one tick into one `getMany` request. Queues its own requests, so callers must not queue them. */
 export class JointReads {
   readonly #queue: StoreQueue;
   #waiting: Read[] = [];
@@ -50,7 +50,8 @@ export class JointReads {
       const bodies = await this.#queue.run('read', () => within(timeout, READ, store.getMany!(keys)));
       reads.forEach((read, i) => read.resolve(bodies[i]));
     } catch (error) {
-      // One key's lost node, or an account that may not read many at once, must not fail the rest.
+      // Retry each key alone. One cluster node may be down, or the account may not be allowed to read many keys at
+      // once.
       for (const read of reads) {
         if (isTimeout(error)) read.reject(error);
         else this.#sendAlone(read);

@@ -5,7 +5,7 @@ interface Entry {
   readonly until: number;
 }
 
-/** Bytes that may expire. There is no timer: expired ones go when they are read, or when the entries have doubled. */
+/** Bytes that may expire. No timer runs: expired entries are removed when read, or when the entry count has doubled. */
 export class MemoryEntries {
   readonly #entries = new Map<string, Entry>();
   #sweepAt = FIRST_SWEEP;

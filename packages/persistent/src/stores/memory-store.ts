@@ -5,7 +5,7 @@ import { createMemoryLocks, isUnder } from './memory-locks';
 import { atPlace } from './places';
 import { longerLog, partOfLog, type Body, type Store } from './store';
 
-/** The bytes of a body, which its giver can no longer change. */
+/** Copies the bytes of a body, so that the caller cannot change them later. */
 async function copyOf(body: Body): Promise<Uint8Array> {
   if (ArrayBuffer.isView(body)) return new Uint8Array(body);
   const chunks = [];
@@ -54,7 +54,7 @@ export function openMemoryStore(): { store: Store; clear(): void } {
       read: async (places) => places.map(({ key, from }) => partOfLog(entries.get(key), from)),
       remove: async (key) => entries.delete(key),
     },
-    // It cannot hang, and a test's fake clock would fire a timeout before its answer.
+    // This store cannot hang, and a test's fake clock could fire a timeout before the store has answered.
     timeout: Infinity,
     // An open stream holds nothing that is scarce.
     concurrency: Infinity,

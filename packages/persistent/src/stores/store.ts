@@ -92,7 +92,7 @@ export interface Locks {
 
 export const LOG_HEAD_BYTES = 16;
 
-/** A log as it was at one instant. One that is missing is empty. */
+/** A log as it was at one instant. A missing log is empty. */
 export interface LogPart {
   readonly length: number;
   /** Its first 16 bytes. */
@@ -115,14 +115,14 @@ export interface Logs {
   remove(key: string): Promise<void>;
 }
 
-/** For a store that has a log whole. */
+/** Implements `Logs.read` for one log, in a store that holds the whole log as one array. */
 export const partOfLog = (log: Uint8Array = new Uint8Array(), from: number): LogPart => ({
   length: log.length,
   head: log.subarray(0, LOG_HEAD_BYTES),
   rest: log.subarray(from),
 });
 
-/** For the same: a log with more bytes at its end. */
+/** Returns a copy of `log` with `bytes` appended, for a store that holds the whole log as one array. */
 export function longerLog(log: Uint8Array = new Uint8Array(), bytes: Uint8Array): Uint8Array {
   const longer = new Uint8Array(log.length + bytes.length);
   longer.set(log);

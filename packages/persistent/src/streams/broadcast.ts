@@ -16,7 +16,7 @@ interface Link {
 const sizeOf = (value: unknown) =>
   LINK_BYTES + (typeof value === 'string' ? value.length : ArrayBuffer.isView(value) ? value.byteLength : 0);
 
-/** Gives each caller all of one source. The fastest sets the pace, and none waits for a slower one. */
+/** Gives each caller the whole of one source. The fastest reader sets the pace, and never waits for a slower reader. */
 export class Broadcast {
   #tail: Link = { offset: 0 };
   #start: Link | undefined = this.#tail;
@@ -80,7 +80,7 @@ export class Broadcast {
     this.#pulledAt = performance.now();
   }
 
-  /** A source may reuse its buffer or object for the next chunk, while a slower reader has yet to look at this one. */
+  /** Adds a copy of a chunk. The source may reuse its buffer or object before a slower reader has seen the chunk. */
   async #append({ value: lent, isReturned }: Chunk): Promise<void> {
     const value =
       ArrayBuffer.isView(lent) && tagOf(lent) === 'Uint8Array' ? Uint8Array.prototype.slice.call(lent) : lent;
@@ -104,7 +104,7 @@ function copiesOf(value: unknown, encoding: Encoding): { give(): unknown; size: 
     const payload = encoding.encodeChunk({ value });
     return { give: () => encoding.decodeChunk(payload).value, size: payload.bytes.length };
   } catch {
-    // The recording reports it.
+    // The chunk cannot be copied, so readers share it. `Recording` reports the error.
     return undefined;
   }
 }

@@ -31,5 +31,5 @@ export interface HostStreams {
   webStreamClass(): typeof ReadableStream;
 }
 
-/** A function that holds a chunk and nothing else, which a closure made beside others would not. */
+/** Returns a function that keeps only the chunk alive. A closure made inline would also keep its neighbours' data. */
 export const holding = (chunk: unknown) => () => chunk;

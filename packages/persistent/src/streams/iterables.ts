@@ -5,8 +5,9 @@ import type { ChunkSource } from './chunk-source';
 const ITERATOR_METHODS = ['constructor', 'next', 'return', 'throw'];
 
 /**
- * Whether an object is an async iterable and little else, so that a generator can stand in for it. A page of results
- * that is iterable too has data of its own, beside more methods or in a plain object, and a generator would lose that.
+ * Whether an object is an async iterable and little else, so that a generator can replace it. A page of results may be
+ * iterable too, but a generator would lose the page's data. So an object with data counts only if it is an instance of
+ * a class that has just the iterator methods.
  */
 export function isBareIterable(result: object): result is AsyncIterable<unknown> {
   if (!(Symbol.asyncIterator in result)) return false;
@@ -56,7 +57,7 @@ async function* generate(source: ChunkSource): AsyncGenerator<unknown, unknown> 
 export function generatorOf(source: ChunkSource): AsyncGenerator<unknown, unknown> {
   const generator = generate(source);
   const finish = generator.return.bind(generator);
-  // A generator that has not begun would skip its `finally`, and one that waits for a chunk would put it off.
+  // Cancel here, as `finally` is not enough: a generator skips it before the first chunk, and delays it while waiting.
   function leave(value: unknown) {
     source.cancel();
     return finish(value);

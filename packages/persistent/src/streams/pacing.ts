@@ -7,7 +7,7 @@ export function withChunkTimeout(source: ChunkSource, ms: number, functionName: 
   return { ...source, next: () => withinTimeout(ms, what, source.next(), () => source.cancel()) };
 }
 
-/** The same source, once it has given its first chunk. If it fails before, so does this. */
+/** Waits for a source's first chunk, then returns a source with all the chunks. Rejects if that first read fails. */
 export async function withFirstChunk(source: ChunkSource): Promise<ChunkSource> {
   const ahead = [await source.next()];
   return { ...source, next: async () => (ahead.length > 0 ? ahead.pop() : source.next()) };

@@ -29,7 +29,7 @@ const NO_BODY: ChunkSource = { shape: 'response', next: async () => undefined, c
 /** A response of `fetch`, or like one, whose body nobody has touched. */
 export function sourceOfResponse(given: Response): ChunkSource | undefined {
   const { status, statusText, url, redirected, type } = given;
-  // Chromium gives these an empty body, which the constructor would refuse.
+  // Chromium gives responses with these statuses an empty body, which the `Response` constructor would refuse.
   const body = [204, 205, 304].includes(status) ? null : given.body;
   // Without the global class, as under Jest's jsdom, it could not be made again.
   if (typeof Response !== 'function') return;
@@ -45,7 +45,7 @@ export function responseOf(head: ResponseHead, body: ReadableStream | null): Res
   return withOrigin(new Response(body, { status, statusText, headers }), head);
 }
 
-/** Only `fetch` can give a response these three, so they are properties of its own, and of its clones. */
+/** The constructor cannot set `url`, `redirected` or `type`, so they are defined on the response and on its clones. */
 function withOrigin(response: Response, head: ResponseHead): Response {
   return Object.defineProperties(response, {
     url: { value: head.url },

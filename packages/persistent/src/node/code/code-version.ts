@@ -8,7 +8,7 @@ import { loadScanner } from './load-scanner';
 const HASH_DIGITS = 20;
 let warned: Set<string> | undefined;
 
-/** Whether a version is one that `codeVersion` gave, or has one in it. */
+/** Whether a version is, or contains, a string from `codeVersion`. */
 export const followsCode = (version: string | null): boolean =>
   new RegExp(`code-[0-9a-f]{${HASH_DIGITS}}`).test(version ?? '');
 

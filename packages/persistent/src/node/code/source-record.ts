@@ -11,7 +11,7 @@ export interface Period extends Source {
 
 const MOST_PERIODS = 16;
 
-/** Like an entry, it has a hash for its name and begins with `MAGIC`. So a folder's size bound counts and evicts it. */
+/** The record has a hash for a name and begins with `MAGIC`, like an entry, so `maxTotalBytes` covers it too. */
 export const recordKeyOf = (application: string, prefix: string): string =>
   `${applicationPrefix(hexOf, application)}~sources/${hexOf('sha1', prefix)}`;
 

@@ -25,7 +25,7 @@ class Watch implements SourceWatch {
   /** The record as this process knows it. Nothing if the store has failed. */
   #periods: Promise<Period[] | void> | undefined;
   #writing: Promise<void> | undefined;
-  /** When the oldest entry was made that has been served and not yet checked. */
+  /** The creation time of the oldest entry that was served and is not yet checked. */
   #unchecked = Infinity;
   #hasWarned = false;
 

@@ -41,7 +41,7 @@ function describeFile({ file, fileHash, position }: Place): SourceFile | undefin
   }
 }
 
-/** The text of such a function is memokit's, and says nothing of the function inside it. */
+/** Whether memokit made `fn`. Its text is then memokit's own, and says nothing of the user's function inside. */
 export const isWrapper = (fn: AnyFunction): boolean =>
   controlNamesOf(fn).length > 0 || textOf(fn) === textOf(batched(() => []));
 

@@ -1,8 +1,8 @@
-// How a path is stored, so that a hit checks the files that its call would read here.
+// How a path is stored, so that a hit checks the files that its call would read in this checkout.
 //
-// An absolute path does not tell how the function came by it: from the place of its code, from the working folder as
-// `resolve` does, or from its arguments. So an entry keeps each reading that is possible, and a hit checks them all.
-// Where the entry was made, they are all the same path.
+// An absolute path does not show how the function built it: from the location of its code, from the working folder as
+// `resolve` does, or from its arguments. So an entry keeps every possible interpretation, and a hit checks them all. In
+// the checkout that made the entry, all interpretations are the same path.
 import { readdirSync } from 'node:fs';
 import { isAbsolute, resolve, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -40,7 +40,7 @@ const quoted = (text: string) => JSON.stringify(text);
 
 /** The copy of a project that this process works in. */
 export class Checkout {
-  /** As it was given, perhaps through a link. */
+  /** The root as it was given, perhaps through a link. */
   readonly #givenRoot: string;
   readonly root: string;
   /** The root around the main script, which may be run from the folder of another checkout. */
@@ -54,7 +54,7 @@ export class Checkout {
     this.#scriptRoot = (root === undefined ? findScriptRoot() : undefined) ?? this.root;
   }
 
-  /** A text for all that a function may have made an absolute path from. */
+  /** A text that identifies this checkout: every folder from which a function may have built an absolute path. */
   get place(): string {
     return Array.from(new Set([this.root, workingFolder(), this.#scriptRoot]), quoted).join();
   }
@@ -63,14 +63,14 @@ export class Checkout {
     return keyText.includes(quoted(this.root).slice(1, -1)) || namesPathOnDisk(keyText);
   }
 
-  /** Whether an encoded value has one of its roots in it, as a path or in a URL. */
+  /** Whether an encoded value contains a root of this checkout, as a path or in a URL. */
   isNamedInValue(payload: Uint8Array): boolean {
     const roots = Array.from(new Set([this.root, this.#givenRoot, this.#scriptRoot]));
     const forms = roots.flatMap((root) => [root, quoted(root).slice(1, -1), pathToFileURL(root).pathname]);
     return Array.from(new Set(forms)).some((form) => asBuffer(payload).includes(form));
   }
 
-  /** Gives a function for the files of the call with this key. */
+  /** Returns a function that turns a file's path into its stored form, for the call with this key. */
   storedPathsFor(keyText: string): (target: Target) => StoredPath {
     const hasPaths = this.isNamedIn(keyText);
     const texts = new Set(hasPaths ? keyText.match(/"[^"\\]*(?:\\.[^"\\]*)*"/g) : []);
@@ -93,7 +93,7 @@ export class Checkout {
     };
   }
 
-  /** The paths that a stored one may stand for here. */
+  /** The paths that a stored path may stand for in this checkout. */
   pathsOf({ path, base, fromCwd = path, fromScript = path, absolute }: StoredPath, folder: string): string[] {
     if (base === 'cwd') return [pathFrom(folder, path)];
     if (!base) return [isAbsolute(path) ? path : resolve(this.#packageFolder, path)];

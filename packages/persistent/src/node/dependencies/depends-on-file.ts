@@ -17,14 +17,17 @@ export interface DependsOnFileOptions {
 function isUnchanged(look: FileLook, reader: Origin): boolean {
   if (look.folder !== workingFolder()) return false;
   const { seen, path } = look;
-  // A look that is under way is as new as another would be.
+  // If the look is still in progress, a second look would be no newer.
   if (!seen) return !look.error;
   if (look.isUntouched()) return true;
   void new FileLook(look).state.then((now) => noticeFile(reader, path, seen.content, now));
   return false;
 }
 
-/** Until the run ends. Reports that are on their way already tell of the time before the read, and do not count. */
+/**
+ * Watches, until the run ends, for a missing file that appears and disappears again. Events that are already on their
+ * way date from before the read, and are ignored.
+ */
 async function watchForVisits(look: FileLook, frame: Frame): Promise<void> {
   let counts = false;
   const stop = watchGap(look.way!, () => counts && look.noteVisit());

@@ -4,7 +4,7 @@ import { announce, momentNow, type Audience, type FileState, type Origin } from 
 import { foldersAbove } from './paths';
 import { RecentMap } from './recent-map';
 
-/** By group and path, the content that was last announced. A listener that looks again must not hear of it again. */
+/** By group and path, the content that was last announced, so that the same change is not announced twice. */
 let announced: WeakMap<Audience, RecentMap<{ content: string; moment: number }>> | undefined;
 
 /** By path, the moment of the last `invalidateFile` at or under it. */
@@ -25,6 +25,6 @@ export function noticeFile({ audience }: Origin, path: string, contentRead: stri
   contents.set(path, { content: now.content, moment: momentNow() });
   announced.set(audience, contents);
   if ((reported().get(path) ?? 0) > (last?.moment ?? 0)) return;
-  // Apart from the look, which would take a listener's error for a failure of the store.
+  // Announce in a separate promise. Inside the look, a listener's error would count as a failure of the store.
   void Promise.resolve([audience]).then(announce);
 }

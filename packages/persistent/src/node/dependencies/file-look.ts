@@ -16,7 +16,7 @@ export interface Target {
   readonly folder?: string | undefined;
 }
 
-/** One look at a file, from which on a result depends on it. */
+/** One look at a file. From this look on, a result depends on the file. */
 export class FileLook implements FileRead, Target, Watched {
   readonly path: string;
   readonly relative: string | undefined;
@@ -52,7 +52,7 @@ export class FileLook implements FileRead, Target, Watched {
     return this.#error;
   }
 
-  /** Whether a file that was missing has been there in between. */
+  /** Whether a missing file has appeared since the look, even if it is gone again. */
   get wasVisited(): boolean {
     return this.#wasVisited;
   }
@@ -80,7 +80,7 @@ export class FileLook implements FileRead, Target, Watched {
     return (this.#seen?.links ?? [this.path]).flatMap((path) => aliasesOf(path, sightings));
   }
 
-  /** Looks again at once. Where it is no, the content may still be the same. */
+  /** Checks synchronously that nothing has touched the file. If the answer is no, the content may still be the same. */
   isUntouched(): boolean {
     const seen = this.#seen;
     if (!seen?.parts) return !!seen && isUntouched(this.path, seen);
@@ -88,7 +88,7 @@ export class FileLook implements FileRead, Target, Watched {
     return true;
   }
 
-  /** In a tree, an event about a file takes a look at that file and the folders above it, not at all files. */
+  /** Like `isUntouched`, for an event about these paths. In a tree, checks only those files and the folders above. */
   isUntouchedAt(paths: readonly string[]): boolean {
     const parts = this.#seen?.parts;
     if (!parts) return this.isUntouched();

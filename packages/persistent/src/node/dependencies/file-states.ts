@@ -8,7 +8,7 @@ import { StoreQueue } from '../../faults/queue';
 import { hexOf } from '../hash';
 import { RecentMap } from './recent-map';
 
-/** The coarsest step of a disk's clock. A file that was written within it may change again and keep its times. */
+/** The coarsest step of a disk's clock. A file written this recently may change again and keep the same times. */
 const CLOSE_MS = 2000;
 const OPEN_AT_ONCE = 8;
 /** A larger file is hashed as a stream, and never synchronously. */
@@ -18,7 +18,7 @@ export const STATS_IN_A_TURN = 1000;
 
 export const MISSING: FileState = { content: 'missing', stamp: 'missing', isSettled: true };
 
-/** Settled states. They spare a fresh checkout, whose stamps all differ from the stored ones, a second hashing. */
+/** Settled states by path. In a fresh checkout no stored stamp matches, and files would be hashed again and again. */
 let remembered: RecentMap<FileState> | undefined;
 /** By stamp and path, the settled files that are being hashed. All pages of a site may ask for its layout at once. */
 let hashing: Map<string, Promise<FileState>> | undefined;
@@ -42,11 +42,11 @@ export function statsOf(path: string): BigIntStats | undefined {
 export const stampOf = (stats: BigIntStats | undefined): string =>
   stats ? `${stats.size} ${stats.mtimeNs} ${stats.ctimeNs} ${stats.ino}` : MISSING.stamp;
 
-/** `time` is from before the `stat`. */
+/** Whether a file is old enough that any further change would alter its stamp. Take `time` before the `stat`. */
 export const isSettledAt = (time: number, { mtimeMs, ctimeMs }: BigIntStats): boolean =>
   Math.max(Number(mtimeMs), Number(ctimeMs)) < time - CLOSE_MS;
 
-/** `known` is an earlier state, whose content is taken over if its stamp allows. Then the answer comes at once. */
+/** The state of a path. If the earlier state `known` is settled and has the same stamp, returns it synchronously. */
 export function stateOf(path: string, known?: FileState): FileState | Promise<FileState> {
   const time = Date.now();
   const stats = statsOf(path);
@@ -64,7 +64,7 @@ export function stateOf(path: string, known?: FileState): FileState | Promise<Fi
   return state;
 }
 
-/** For a caller who cannot wait: whether nothing has touched the file. Where it is no, the content may be the same. */
+/** Checks synchronously that nothing has touched the file. If the answer is no, the content may still be the same. */
 export function isUntouched(path: string, { content, stamp, isSettled }: FileState): boolean {
   try {
     const time = Date.now();
@@ -87,7 +87,7 @@ function remember(path: string, state: FileState): FileState {
 }
 
 async function readState(path: string, stats: BigIntStats, isSettled: boolean): Promise<FileState> {
-  // Settled inside the queue, which would take a row of failures for an outage and fail the other files too.
+  // `allSettled` hides errors from the queue, which would take several failures for an outage and fail other files too.
   const [outcome] = await (queue ??= new StoreQueue(OPEN_AT_ONCE)).run('read', () =>
     Promise.allSettled([contentOf(path, stats)]),
   );
@@ -96,7 +96,7 @@ async function readState(path: string, stats: BigIntStats, isSettled: boolean): 
     throw outcome.reason;
   }
   const state = { content: outcome.value, stamp: stampOf(stats), isSettled };
-  // If a link or a folder above was swapped meanwhile, the content is another file's, and must not pass for this one's.
+  // If a link or a folder above was swapped during the read, the content is another file's and must not be remembered.
   if (stampOf(statsOf(path)) !== state.stamp) return { ...state, stamp: 'changing', isSettled: false };
   return remember(path, state);
 }

@@ -5,10 +5,10 @@ import { PathIndex } from './path-index';
 import type { Sightings } from './ways';
 
 export interface Watched {
-  /** Whether `aliases` has all that it will ever have. */
+  /** Whether the result of `aliases` is final. */
   readonly isComplete: boolean;
   aliases(sightings: Sightings): string[];
-  /** For an event about one of these paths. */
+  /** Whether the file is untouched, after an event about one of these paths. */
   isUntouchedAt(paths: readonly string[]): boolean;
 }
 
@@ -18,7 +18,7 @@ interface Watch {
   aliases?: string[];
 }
 
-/** Those of one group. Only the group's audience keeps them alive, as they lead to all of its graph. */
+/** The watched files of one group. Only the group's audience may keep them alive, as they refer to its whole graph. */
 class LiveFiles {
   /** Indexing asks the disk for links, so it waits for the first event. A program without a watcher never pays for it. */
   readonly #unindexed = new Set<Watch>();
@@ -81,7 +81,7 @@ export function liveFilesOf(audience: Audience): LiveFiles {
 /** The moment of the last `invalidateFile`. */
 export const lastEventAt = (): number => registry().lastEventAt;
 
-/** Outdates what has read something at or around these paths that has changed. Gives the groups that use files. */
+/** Outdates the results that read a changed file at, above or under these paths. Returns the groups that use files. */
 export function outdateReaders(paths: readonly string[]): Audience[] {
   registry().lastEventAt = momentNow();
   const audiences = registry().audiences.list();

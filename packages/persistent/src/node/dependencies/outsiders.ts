@@ -1,4 +1,4 @@
-// A persisted function outside any group stores no files, so `dependsOnFile` must not pass in silence there.
+// A persisted function outside any group does not track files, so `dependsOnFile` must not silently do nothing there.
 import { followsAwaits, nameOfApart, runApart } from '@memokit/group';
 import { warn } from '../warn';
 
@@ -27,7 +27,10 @@ function whileOnStack(name: string, work: () => unknown): unknown {
   }
 }
 
-/** For a call outside any member. A program without async members cannot tell its caller after an `await`. */
+/**
+ * For a `dependsOnFile` call outside any member: throws if the caller is a persisted function. Without async members,
+ * the caller is unknown after an `await`, so this can only warn.
+ */
 export function refuseOutsider(): void {
   const name = followsAwaits() ? nameOfApart() : onStack;
   if (name) throw new TypeError(`dependsOnFile cannot work in ${name}. ${ADVICE}`);

@@ -39,7 +39,7 @@ export class PathIndex<T> {
     }
   }
 
-  /** From the top on, as far as there are any. */
+  /** The branches from the top down along `names`, as far as they exist. */
   #branchesTo(names: readonly string[]): Branch<T>[] {
     const branches = [this.#top];
     for (const name of names) {

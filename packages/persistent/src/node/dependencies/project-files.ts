@@ -15,7 +15,7 @@ type AnyLook = FileRead & Partial<Omit<FileLook, 'watch'>>;
 
 const stateIn = ({ content, stamp }: StoredFile) => (stamp ? { content, stamp, isSettled: true } : undefined);
 
-/** The stamps too: a file may have been changed, read, and changed back. */
+/** Compares the stamps as well as the content, because a file may have been changed, read, and changed back. */
 function isSameState(before: TreeState, now: TreeState): boolean {
   if (now.content !== before.content || now.stamp !== before.stamp) return false;
   for (const [path, { stamp }] of before.parts ?? []) if (now.parts?.get(path)?.stamp !== stamp) return false;

@@ -9,7 +9,7 @@ import { stampOf, stateOf, STATS_IN_A_TURN, statsOf } from './file-states';
 import { wayTo } from './ways';
 
 export interface TreeState extends FileState {
-  /** By path, each file, folder and link. A settled file has no content here if the tree's was known without it. */
+  /** By path, each file, folder and link. Files have no content here if the tree's stamp showed that none changed. */
   readonly parts?: ReadonlyMap<string, FileState>;
   /** Its own path, and those of the links in it. */
   readonly links?: readonly string[];
@@ -27,11 +27,11 @@ function itemsUnlessMissing(folder: string): Dirent[] {
   }
 }
 
-/** A store keeps all in a folder `memokit`, where an application with a group has its `~tags` before anything runs. */
+/** Whether a folder is a file store. It is named `memokit`, and a group writes `~tags` there before anything runs. */
 const isStore = (name: string, folder: string, items: readonly Dirent[]) =>
   `/${name}`.endsWith('/memokit') && items.some((item) => existsSync(join(folder, item.name, '~tags')));
 
-/** A link that leads round in a circle is as good as one that leads nowhere. */
+/** Treats a circular link as a link to nothing. */
 function statsUnlessCircular(path: string): BigIntStats | undefined {
   try {
     return statsOf(path);
@@ -60,7 +60,8 @@ class Walk {
     this.#entered.set(folder, name);
     this.#note(folder, stats, hashListing(listing));
 
-    // A folder shows in the names under it. So one that holds nothing but a store leaves no trace.
+    // Only an empty folder is an item: other folders appear in their items' names. So a folder that holds only a store
+    // adds nothing to the hash.
     if (listing.length === 0) this.items.push({ name, kind: 'empty' });
     const inside = join(folder, sep);
     for (const item of listing) {
@@ -106,7 +107,8 @@ export async function treeStateOf(path: string, known?: FileState): Promise<Tree
   const files = items.flatMap((item) => ('path' in item ? [item.path] : []));
   const isSettled = () => files.every((file) => parts.get(file)!.isSettled);
   function stateWith(content: string, stamp: string): TreeState {
-    // By these parts, a link is seen to lead elsewhere, even if it is a later link on its way that has changed.
+    // Give each link its target's state. A later check then sees if the link leads elsewhere, even through another
+    // link.
     for (const [link, target] of links) if (parts.has(target)) parts.set(link, parts.get(target)!);
     return { content, stamp, isSettled: isSettled(), parts, links: Array.from(links.keys()) };
   }

@@ -1,5 +1,5 @@
-// A missing file that comes and goes changes only its folder's times, as does any output that is written beside it.
-// So while a run depends on a missing file, the system is asked to report the names that change in that folder.
+// A missing file that appears and disappears changes only its folder's times, and so does any output written beside it.
+// To tell the two apart, the folder is watched while a run depends on the missing file.
 import { existsSync, watch, type FSWatcher } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { ignore } from '../../faults/errors';
@@ -30,7 +30,7 @@ function open(folder: string): WatchedFolder | undefined {
   }
 }
 
-/** Calls `onVisit` if something appears in the gap of a way. Gives the function that ends this. */
+/** Calls `onVisit` if the missing part of a path appears. Returns a function that stops watching. */
 export function watchGap({ steps, gap, end }: Way, onVisit: () => void): (() => void) | undefined {
   if (!gap) return;
   const all = (folders ??= new Map<string, WatchedFolder>());
@@ -38,7 +38,7 @@ export function watchGap({ steps, gap, end }: Way, onVisit: () => void): (() => 
   const folder = all.get(key) ?? open(dirname(gap));
   if (!folder) return;
   const { watcher, listeners } = folder;
-  // A folder above the file that comes and stays is ordinary: a build makes one for its output.
+  // Ignore a parent folder of the file that appears and stays: a build often makes such a folder for its output.
   const listener = () => void ((gap === end || !existsSync(gap)) && onVisit());
   const ofName = listeners.get(name) ?? new Set();
   listeners.set(name, ofName.add(listener));

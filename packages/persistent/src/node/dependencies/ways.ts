@@ -1,4 +1,5 @@
-// The folders and links that a path leads through. If one is swapped and back, the file at the end shows no trace of it.
+// The folders and links that a path leads through. If one of them is swapped and then swapped back, the file at the end
+// shows no trace, so each step must be checked.
 import { lstatSync, readlinkSync, type Stats } from 'node:fs';
 import { dirname, isAbsolute, join, parse, sep } from 'node:path';
 
@@ -71,11 +72,13 @@ export function wayTo(path: string, sightings?: Sightings): Way {
 const hasStayed = ({ ino, ctimeMs, isLink }: Step, now: Stats | undefined) =>
   now?.ino === ino && (now.ctimeMs === ctimeMs || (!isLink && now.ctimeMs === now.mtimeMs));
 
-/** Whether nothing on a way was moved or replaced. A look can fall between the two times of a write, so it looks twice. */
+/**
+ * Whether nothing on a way was moved or replaced. Looks twice, as a write may so far have set only one of two times.
+ */
 export const isUndisturbed = ({ steps }: Way, sightings: Sightings): boolean =>
   steps.every((step) => hasStayed(step, sight(step.path, sightings)) || hasStayed(step, sight(step.path)));
 
-/** The paths under which a watcher may know a file: that of each link on the way, and the one without links. */
+/** The paths under which a watcher may know a file: the path of each link on the way, and the path without links. */
 export function aliasesOf(path: string, sightings?: Sightings): string[] {
   const { steps, end } = wayTo(path, sightings);
   return [end, ...steps.filter(({ isLink }) => isLink).map((step) => step.path)];

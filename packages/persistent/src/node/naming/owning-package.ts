@@ -2,7 +2,7 @@ import { dirname, isAbsolute, relative, sep } from 'node:path';
 import { callSitesOf, fileOf } from './call-sites';
 import { findProject, nearest, type Project } from './project';
 
-/** The nearest package.json with a name. One without only sets the module type of a folder such as `dist`. */
+/** The nearest package.json with a name. A nameless package.json only sets the module type of a folder like `dist`. */
 function packageAround(folder: string): Project | undefined {
   const found = nearest(folder);
   if (!found || found.name) return found;

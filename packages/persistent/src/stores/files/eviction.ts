@@ -1,4 +1,4 @@
-// One pass over a store's folder. Several processes may make one at once: they choose the same entries.
+// One eviction pass over a store's folder. Several processes may run a pass at once, as they choose the same entries.
 import { constants } from 'node:fs';
 import fs from 'node:fs/promises';
 import { dirname, join } from 'node:path';
@@ -24,7 +24,7 @@ const CLOCK_SLACK = 2000;
 
 const sizeOf = (entries: EntryFile[]) => entries.reduce((sum, { size }) => sum + size, 0);
 
-/** Gives `undefined` for a file that only has an entry's name. */
+/** Returns `undefined` for a file that is named like an entry but is not an entry. */
 async function readEntryFile(path: string): Promise<EntryFile | undefined> {
   const fd = await open(path, constants.O_RDONLY | constants.O_NOFOLLOW);
   try {
@@ -68,7 +68,9 @@ async function survey(top: string): Promise<EntryFile[]> {
   return entries;
 }
 
-/** A date in the future, as from a copy or a clock that was set back, must not put an entry ahead of all new ones. */
+/**
+ * When an entry was last used. A future date, from a copy or a clock that was set back, must not outrank new entries.
+ */
 function lastUseOf({ usedAt, changedAt }: EntryFile, now: number): number {
   if (usedAt <= now + CLOCK_SLACK) return usedAt;
   // The disk's clock moves in steps, so what was written just after the change may have the same time.
@@ -77,7 +79,7 @@ function lastUseOf({ usedAt, changedAt }: EntryFile, now: number): number {
 
 /** The entries that must go, the least recently used first. */
 function surplusOf(entries: EntryFile[], max: number, target: number, now: number): EntryFile[] {
-  // One that can never fit would push out all the others before its turn came.
+  // Remove entries larger than the limit first. Otherwise they would push out all older entries before their turn.
   const oversized = entries.filter(({ size }) => size > max);
   const newestFirst = entries
     .filter(({ size }) => size <= max)
@@ -94,7 +96,7 @@ async function removeIfUnused({ path, usedAt }: EntryFile): Promise<boolean> {
   return true;
 }
 
-/** Brings the entries under `top` down to `target` bytes, or to a single one of up to `max`. Gives the bytes left. */
+/** Evicts entries under `top` down to `target` bytes. One entry of up to `max` may stay. Returns the bytes left. */
 export async function evict(top: string, max: number, target: number): Promise<number> {
   const entries = await survey(top);
   // Writes are dated by the disk's clock, and reads by this machine's.

@@ -21,7 +21,7 @@ const MIN_REMEMBERED = 64;
 class SeenLocks extends Map<string, Lock> {
   private limit = MIN_REMEMBERED;
 
-  /** Those that other processes release are forgotten once their leases have run out. */
+  /** Remembers a lock. Other processes release locks unseen, so locks are forgotten after their leases run out. */
   note(folder: string, lock: Lock): void {
     if (this.set(folder, lock).size <= this.limit) return;
     for (const [other, { until }] of this) if (until <= Date.now()) this.delete(other);
@@ -29,7 +29,7 @@ class SeenLocks extends Map<string, Lock> {
   }
 }
 
-/** One try at `acquire`, on a lock that was found to be `current`. Gives `undefined` if it no longer is. */
+/** Tries once to take a lock that was last seen as `current`. Returns `undefined` if the lock has changed since. */
 async function take(folder: string, current: Lock | undefined, claim: Claim, leaseMs: number) {
   if (current && current.owner !== claim.owner && current.until > Date.now()) return current;
   const lock: Lock = { owner: claim.owner, term: current?.term ?? claim.term, until: Date.now() + leaseMs };
@@ -42,7 +42,7 @@ export function fileLocks(pathOf: (key: string) => string): Locks {
   return {
     async acquire(key, claim, leaseMs) {
       const folder = lockFolderOf(pathOf(key));
-      // Most keys have no lock, so it is made without a look.
+      // Most keys have no lock, so try to create the lock without reading first.
       let lock = seen.has(folder) ? undefined : await take(folder, undefined, claim, leaseMs);
       for (let races = 0; !lock; races++) {
         if (races === MAX_RACES) throw new Error(`Cannot make the lock ${folder}`);

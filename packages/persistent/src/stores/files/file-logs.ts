@@ -13,7 +13,7 @@ async function readPart(path: string, from: number): Promise<LogPart> {
   try {
     const [head, { size }] = await Promise.all([readAt(fd, 0, LOG_HEAD_BYTES), statOf(fd)]);
     const rest = size > from ? await readAt(fd, from, size - from) : new Uint8Array();
-    // The log may have got its head only after that was read.
+    // If the head was incomplete when it was read, report that length: the log may have grown before the `stat`.
     return { length: head.length < LOG_HEAD_BYTES ? head.length : size, head, rest };
   } finally {
     closeUnwritten(fd);
@@ -30,7 +30,8 @@ export function fileLogs(pathOf: (key: string) => string, remove: Logs['remove']
       try {
         isOnNetwork ??= NETWORK_TYPES.includes((await statfs(dirname(path))).type);
         if ((await append(fd, bytes)) < bytes.length) throw new Error(`Only a part was written to ${path}`);
-        // A log that seems too long is removed, and so no line is lost unnoticed.
+        // On a network disk, a line may be overwritten. `Infinity` makes the caller remove the log, which is always
+        // safe.
         return isOnNetwork ? Infinity : (await statOf(fd)).size;
       } finally {
         await close(fd);

@@ -11,7 +11,7 @@ import { parseTemporary, type Maker } from './temporary';
 const MINUTE = 60_000;
 const HOUR = 3_600_000;
 
-/** For how many milliseconds each kind is spared. */
+/** How many milliseconds each kind of leftover is kept before it is removed. */
 export interface Patience {
   /** A temporary file that has not changed, if its process is known to have ended. */
   readonly orphaned: number;
@@ -26,7 +26,7 @@ export interface Patience {
 export const PATIENCE = {
   clear: { orphaned: -Infinity, unattended: -Infinity, idle: -Infinity, lapsed: 0 },
   prune: { orphaned: -Infinity, unattended: MINUTE, idle: HOUR, lapsed: 0 },
-  // Nobody has asked for this one, and it may run at any time.
+  // Eviction waits longer, because no user has asked for it and it may run at any time.
   eviction: { orphaned: MINUTE, unattended: MINUTE, idle: HOUR, lapsed: HOUR },
 } satisfies Record<string, Patience>;
 

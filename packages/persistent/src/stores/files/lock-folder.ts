@@ -1,6 +1,7 @@
-// A lock is a folder with one empty file, its claim, named `<term>.<owner>.<end of lease>`. It is put in place by a
-// rename, which fails if there is one, and changes hands by a rename of that file, which only one process can win.
-// For a moment it also holds an entry that is staged there. Other versions of memokit share this layout.
+// A lock is a folder with one empty file, its claim, named `<term>.<owner>.<end of lease>`. The folder is put in place
+// by a rename, which fails if a lock exists. The lock changes hands by a rename of the claim, which only one process
+// can win. While an entry is being stored, the folder also briefly holds that entry as a "staged" file. Other versions
+// of memokit share this layout.
 import { dirname, sep } from 'node:path';
 import type { Claim } from '../store';
 import { closeUnwritten, mkdir, open, rename, unlink } from './system-calls';
@@ -24,8 +25,8 @@ export const isLockName = (name: string) => /^[0-9a-f]{40}\.lock$/.test(name);
 const pathIn = (folder: string, { term, owner, until }: Lock) => `${folder}${sep}${term}.${owner}.${until}`;
 
 /**
- * A staged file is named like a claim. If its writer is killed, a version that knows nothing of staging takes it over
- * as a lock whose lease has run out; any other file would keep that version from ever locking the key again.
+ * A staged file is named like a claim. If its writer is killed, an older version that knows nothing of staging treats
+ * the file as an expired lock, and takes it over. With any other name, that version could never lock the key again.
  */
 export const stagedPathIn = (folder: string) =>
   pathIn(folder, { term: STAGED + randomId(), owner: STAGED_OWNER, until: Date.now() + STAGED_LEASE });

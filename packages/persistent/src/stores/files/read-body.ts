@@ -6,7 +6,7 @@ import { LongFile } from './long-file';
 
 const FIRST_READ = 16 * 1024;
 const LATER_READS = 256 * 1024;
-/** As much as is read of any entry before it counts as a hit. */
+/** A file up to this size is read whole, since this much of any entry is checked before it counts as a hit. */
 const MAX_WHOLE = 4 * 2 ** 20;
 
 const isSameFile = (a: Stats, b: Stats) => a.ino === b.ino && a.size === b.size;

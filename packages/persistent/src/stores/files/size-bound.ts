@@ -6,9 +6,12 @@ import { isOutdated, Tally, type Count } from './tally';
 
 /** The bound is counted in this many units. */
 const FULL = 1000;
-/** What a scan leaves, so that the next is a tenth of the bound away. */
+/** The units that a scan leaves, so that a tenth of the bound can be written before the next scan. */
 const TARGET = 900;
-/** A write waits for a scan, lest it outrun it or the process exit first, but for far less than `storeTimeout`. */
+/**
+ * A write waits this long for a scan, so that writes do not outrun the scan and the process does not exit first. The
+ * wait is far below `storeTimeout`.
+ */
 const MAX_WAIT = 250;
 /** For this long, while nothing is written, further hits on an entry are not recorded. */
 const USE_PRECISION = 1000;
@@ -19,7 +22,10 @@ const isScanDue = (count: Count | undefined) => !count || count.units > FULL || 
 export class SizeBound {
   private readonly unit: number;
   private readonly tally: Tally;
-  /** The part of a unit that is not yet in the tally. From a random start, small processes add up right on average. */
+  /**
+   * The fraction of a unit that is not yet in the tally. It starts at random, so that processes which each write less
+   * than a unit are still counted correctly on average.
+   */
   private uncounted = Math.random();
   private hasWritten = false;
   private scanning: Promise<void> | undefined;
@@ -65,7 +71,9 @@ export class SizeBound {
     await within(MAX_WAIT, 'A scan', (this.scanning ??= this.scanWhileWanted()));
   }
 
-  /** It goes on only for this process's own writes, so those of others do not keep it alive. */
+  /**
+   * Scans again only after this process's own writes, so that other processes' writes do not keep this process alive.
+   */
   private async scanWhileWanted(): Promise<void> {
     try {
       while (this.isCheckWanted) {
@@ -78,10 +86,10 @@ export class SizeBound {
     }
   }
 
-  /** The tally says that a scan is due until one has ended, so another process makes up for one that is killed. */
+  /** A scan stays due in the tally until it has ended. So if this process is killed, another process scans instead. */
   private async scan(found: Count | undefined): Promise<void> {
     const before = found ?? { scannedAt: 0, units: 0 };
-    // Writers need a file to add to meanwhile. A full disk may refuse it, and needs the scan all the more.
+    // Create the tally, so that writers can add to it during the scan. If a full disk refuses, the scan must still run.
     if (!found) await this.tally.write(before).catch(ignore);
     const left = await evict(this.folder, this.max, TARGET * this.unit);
     const after = (await this.tally.read()) ?? before;

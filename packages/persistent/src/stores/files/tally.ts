@@ -9,7 +9,9 @@ import { namesIn, unlessMissing } from './files';
 import { readBody } from './read-body';
 import { writeBody } from './write-body';
 
-/** A count that is older than this has missed too much: writers without a bound, and what killed ones left. */
+/**
+ * An older count is not trusted. It misses the writes of stores without a bound, and files left by killed processes.
+ */
 const TRUSTED_FOR = 3_600_000;
 const APPEND = constants.O_WRONLY | constants.O_APPEND | constants.O_NOFOLLOW;
 

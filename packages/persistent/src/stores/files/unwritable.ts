@@ -26,7 +26,7 @@ function remedyFor(root: string): string {
     : 'No temporary folder is writable either, so mount a volume for it, or use another store';
 }
 
-/** For `catch`: if the error means that the store's folder takes no writes, it says why, and what would work. */
+/** For `catch`: rethrows. If the store's folder is not writable, the new error says why and suggests a remedy. */
 export const explainUnwritable =
   (root: string) =>
   (error: unknown): never => {

@@ -79,7 +79,10 @@ async function stageBytes(staged: string, bytes: Uint8Array): Promise<Staged> {
   return [bytes.length, lock];
 }
 
-/** A stream is written beside the entry, as it may outlast the lock, and would be in the way of the next one. */
+/**
+ * Writes a stream beside the entry, and stages it only when complete. A slow stream may outlast its lock, and a file in
+ * the lock's folder would block the next lock.
+ */
 async function stageChunks(staged: string, chunks: AsyncIterable<Uint8Array>, path: string): Promise<Staged> {
   const size = await writeBody(staged, chunks, path);
   return [size, await readLock(dirname(staged))];

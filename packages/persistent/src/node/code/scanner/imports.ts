@@ -5,7 +5,7 @@ import { parse, type ParserPlugin } from '@babel/parser';
 type Need = 'required' | 'lazy' | 'optional';
 
 export interface Import {
-  /** None if it is computed. */
+  /** `undefined` if the specifier is computed at run time. */
   readonly specifier: string | undefined;
   readonly kind: 'import' | 'require';
   readonly need: Need;
@@ -120,7 +120,7 @@ function walk(tree: Node, visit: (node: Node, need: Need) => void): void {
 export function importsOf(source: string, file: string): Import[] {
   const found: { node: Node; argument: Node | undefined; kind: Import['kind']; need: Need }[] = [];
   const calls: [Node, Need][] = [];
-  // The second is esbuild's name for it in an ES module.
+  // `__require` is esbuild's name for `require` in an ES module.
   const requireNames = new Set<string | undefined>(['require', '__require']);
 
   walk(treeOf(source, file), (node, need) => {

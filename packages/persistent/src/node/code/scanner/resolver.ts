@@ -14,7 +14,7 @@ export type Target = { readonly file: string } | string;
 
 const OF_RUNTIME = /^(node|bun|cloudflare|data):|^bun$/;
 const EXTENSIONS = ['', '.js', '.json', '.node', '.ts', '.tsx', '.jsx', '.mjs', '.cjs', '.mts', '.cts'];
-/** A workspace package that has not been built may still be reached by these. */
+/** Export conditions that may lead to the source of a workspace package that has not been built. */
 const SOURCE_CONDITIONS = ['source', 'development', 'module', 'types'];
 
 export const isDeclaration = (file: string): boolean => /\.d\.[cm]?ts$/.test(file);
@@ -92,7 +92,7 @@ export class Resolver {
   #resolveName(name: string, kind: Import['kind'], importer: string): Target[] {
     const paths = this.#aliasedPaths(name, importer);
     const aliased = firstOf(...paths.map((path) => () => moduleAt(path)));
-    // Node knows no aliases, so from JavaScript the package counts too.
+    // Node itself ignores aliases. So for a JavaScript importer, a package of this name counts as well as the alias.
     if (aliased.length > 0 && isTypeScript(importer)) return aliased;
     return firstOf(
       () => [...aliased, ...this.#inPackage(name, kind, importer)],

@@ -1,4 +1,4 @@
-// Hashes the graph of a program's modules. No path goes into the hash, so another checkout gives the same one.
+// Hashes the graph of a program's modules. No path goes into the hash, so another checkout gives the same hash.
 import { isUtf8 } from 'node:buffer';
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
@@ -14,7 +14,7 @@ export interface Scan {
 
 const CODE_EXTENSION = /^(\.[cm]?[jt]s|\.[jt]sx|)$/;
 const MAY_IMPORT = /^\.(css|scss|sass|less|vue|svelte|astro|mdx)$/;
-/** As in `virtual:routes` or `https://`. One letter would be a drive. */
+/** A URL scheme, as in `virtual:routes` or `https://`. A single letter would be a Windows drive. */
 const SCHEME = /^(?!file:)[a-z][\w+.-]+:/i;
 
 /** Text without the differences between checkouts. None for a binary file. */

@@ -87,6 +87,7 @@ export class Storing {
     if (isTaken === false) void run.invalidate();
     if (!isTaken) return false;
     if ((isGuarded || (await run.lease.isUnbroken())) && !run.isInvalidated) return true;
+    void run.invalidate();
     await this.#remove(run);
     return true;
   }

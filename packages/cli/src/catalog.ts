@@ -1,9 +1,12 @@
 // What a store holds, found by a walk through its keys. It keeps a few numbers for each function, and no entry.
-import { ignore, within, type Listed } from '@memokit/persistent';
-import { patienceWith, type Context } from './context';
+import type { Listed, Names } from '@memokit/persistent';
+import type { Context } from './context';
+import { keysUnder, samplesBeside } from './entries';
 import {
   ALL_KEYS,
+  choices,
   functionAt,
+  hasTwoReadings,
   labelOf,
   prefixOfEntry,
   wholeApplicationOf,
@@ -19,29 +22,11 @@ export interface ListedEntry extends Listed {
   readonly of: StoredFunction;
 }
 
-export async function* keysUnder({ store, terminal }: Context, prefix: string): AsyncGenerator<Listed> {
-  const listed = store.list!(prefix, true)[Symbol.asyncIterator]();
-  try {
-    for (let count = 1; ; count++) {
-      const next = await within(patienceWith(store), 'Listing the store', listed.next());
-      if (next.done) return;
-      terminal.progress('Keys listed', count);
-      yield next.value;
-    }
-  } finally {
-    // Not awaited, as the listing may hang.
-    listed.return?.().catch(ignore);
-  }
-}
-
-const choices = (lines: string[]) =>
-  Array.from(new Set(lines), (line) => `\n  ${line}`)
-    .sort()
-    .join('');
-
 export class Catalog {
-  /** By prefix. Only the functions that the request asks for have a tally. */
-  readonly #functions = new Map<string, Tally | undefined>();
+  /** All functions, by prefix. */
+  readonly #names = new Map<string, Names>();
+  /** The functions that the request asks for, by prefix. */
+  readonly #tallies = new Map<string, Tally>();
   readonly #matchedApplications = new Set<string>();
   /** The applications that have records of tags. Only their entries can depend on other entries. */
   readonly applicationsWithTags = new Set<string>();
@@ -57,15 +42,15 @@ export class Catalog {
   /** The functions that the request asks for. */
   get matches(): Tally[] {
     const order = ({ names }: Tally) => [names[0], names[2], names[1], names[3]].join('\0');
-    const tallies = Array.from(this.#functions.values()).filter((tally) => tally !== undefined);
-    return tallies.sort((a, b) => (order(a) < order(b) ? -1 : 1));
+    return Array.from(this.#tallies.values()).sort((a, b) => (order(a) < order(b) ? -1 : 1));
   }
 
   /** Gives the entries that the request asks for. At the end, it throws if a name matches nothing, or is ambiguous. */
   async *walk(): AsyncGenerator<ListedEntry> {
     for await (const { key, size } of keysUnder(this.context, ALL_KEYS)) {
       const prefix = prefixOfEntry(key);
-      const tally = prefix && this.#tallyAt(prefix);
+      if (prefix && !this.#names.has(prefix)) await this.#noteFunction(prefix, key);
+      const tally = prefix && this.#tallies.get(prefix);
       if (key.split('/')[2] === '~tags') this.#noteRecord(key);
       if (!tally) continue;
       tally.entries++;
@@ -84,26 +69,25 @@ export class Catalog {
     if (application !== undefined) this.applicationsWithTags.add(application);
   }
 
-  #tallyAt(prefix: string): Tally | undefined {
-    if (!this.#functions.has(prefix)) {
-      const found = functionAt(prefix, this.context.request);
-      this.#functions.set(prefix, found && { ...found, entries: 0, bytes: 0 });
-      if (found) this.#matchedApplications.add(found.names[0]);
-    }
-    return this.#functions.get(prefix);
+  async #noteFunction(prefix: string, firstKey: string): Promise<void> {
+    const samples = hasTwoReadings(prefix) ? await samplesBeside(this.context, prefix, firstKey) : [];
+    this.#names.set(prefix, functionAt(prefix, {}, samples)!.names);
+    const found = functionAt(prefix, this.context.request, samples);
+    if (!found) return;
+    this.#tallies.set(prefix, { ...found, entries: 0, bytes: 0 });
+    this.#matchedApplications.add(found.names[0]);
   }
 
   #checkMatches(): void {
     const { name, app, appVersion, functionVersion } = this.context.request;
     if (this.#isAmbiguous) {
-      const applications = choices(Array.from(this.#matchedApplications));
+      const applications = choices(this.#matchedApplications);
       throw new Error(`Several applications have a function named ${name}. Choose one with --app:${applications}`);
     }
-    const hasFilter = !!(app ?? appVersion ?? functionVersion);
+    const hasFilter = [app, appVersion, functionVersion].some((filter) => filter !== undefined);
     if (this.#matchedApplications.size > 0 || (name === undefined && !hasFilter)) return;
 
-    const all = Array.from(this.#functions.keys(), (prefix) => functionAt(prefix)!.names);
-    const known = choices(all.map((names) => (hasFilter ? labelOf(names) : names[2])));
+    const known = choices(Array.from(this.#names.values(), (names) => (hasFilter ? labelOf(names) : names[2])));
     const wanted = `${name === undefined ? '' : ` named ${name}`}${hasFilter ? ' with that application and version' : ''}`;
     throw new Error(`The store has no function${wanted}. ${known ? `It has:${known}` : 'It has no entries.'}`);
   }

@@ -13,8 +13,8 @@ Options:
   --folder <path>            the folder of a file store (default: node_modules/.cache/memokit)
   --store <file>             a module whose default export is any store
   --app <name>               only this application
-  --app-version <text>       only this version of the application
-  --function-version <text>  only this version of the function
+  --app-version <text>       only this version of the application, or - for the version null
+  --function-version <text>  only this version of the function, or - for the version null
   --root <path>              for show: the root that you pass to initMemoize, if you pass one
   --json                     print JSON
   -h, --help                 print this text`;

@@ -15,6 +15,9 @@ const OPTIONS = {
   help: { type: 'boolean', short: 'h' },
 } as const;
 
+/** How the version `null` is printed and typed. */
+export const NO_VERSION = '-';
+
 const FOR_ALL = ['folder', 'store', 'json'];
 const FILTERS = ['app', 'app-version', 'function-version'];
 
@@ -35,8 +38,9 @@ export interface Request {
   readonly name: string | undefined;
   readonly entry: EntryChoice | undefined;
   readonly app: string | undefined;
-  readonly appVersion: string | undefined;
-  readonly functionVersion: string | undefined;
+  /** `null` asks for the version `null`, and `undefined` for any. */
+  readonly appVersion: string | null | undefined;
+  readonly functionVersion: string | null | undefined;
   readonly folder: string | undefined;
   readonly storeModule: string | undefined;
   readonly root: string | undefined;
@@ -67,6 +71,8 @@ function parseEntry(text: string): EntryChoice {
   return { keyText: stableKey(...args) };
 }
 
+const parseVersion = (text: string | undefined) => (text === NO_VERSION ? null : text);
+
 function parseBytes(text: string): number {
   if (!/^\d+$/.test(text)) throw usageError(`--max-bytes takes a whole number of bytes, and got ${text}.`);
   return Number(text);
@@ -95,8 +101,8 @@ export function parseRequest(args: string[]): Request | undefined {
     name: words[0],
     entry: words[1] === undefined ? undefined : parseEntry(words[1]),
     app: values.app,
-    appVersion: values['app-version'],
-    functionVersion: values['function-version'],
+    appVersion: parseVersion(values['app-version']),
+    functionVersion: parseVersion(values['function-version']),
     folder: values.folder,
     storeModule: values.store,
     root: values.root,

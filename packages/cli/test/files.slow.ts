@@ -126,7 +126,8 @@ test('a mistake gets an error with the choices, and removes nothing', async () =
   expect(await run('rm', 'getPrice')).toEqual(failure('--app:\n  blog\n  shop\n'));
   expect(await run('ls', 'getPrice', '--json')).toEqual(failure('--app:\n  blog\n  shop\n'));
   expect(await run('rm', 'getPrice', '[1', '--app', 'shop')).toEqual(failure('are not JSON'));
-  expect(await run('rm', 'getPrice', '["1"]', '--app', 'shop')).toEqual(failure('no entry for the arguments ["1"]'));
+  expect(await run('rm', 'getPrice', '0'.repeat(12), '--app', 'shop')).toEqual(failure('no entry with the id'));
+  expect(await run('show', 'getPrice', '["1"]', '--app', 'shop')).toEqual(failure('no entry for the arguments ["1"]'));
   expect(await memokit.run(['prune', '--folder', 'node_modules'])).toEqual(failure('is not a store'));
   write(memokit.project, { 'none.mjs': 'export const store = {};' });
   expect(await memokit.run(['prune', '--store', 'none.mjs'])).toEqual(failure('is not a store'));
@@ -134,6 +135,58 @@ test('a mistake gets an error with the choices, and removes nothing', async () =
 
   await run('rm', 'getPrice', '--app', 'shop');
   expect((await run('ls')).stdout).toMatch(/^APP.*\nblog.*\n$/);
+});
+
+describe('where a version is null', () => {
+  async function site(options?) {
+    const store = newStore();
+    const persist = store.init({ version: 'main', ...options });
+    const functions = ['main', 'render', '404'].map((name) => persist(() => name, name, { version: null }));
+    await Promise.all(functions.map((f) => f(1)));
+    return { ...store, persist, left: () => Promise.all(functions.map((f) => f.has(1))) };
+  }
+
+  test('rm refuses a name that may mean another function, and gives the options that settle it', async () => {
+    const { run, left } = await site();
+    const choice = 'main --app-version main --function-version -';
+    expect(await run('rm', 'main')).toMatchObject({ code: 1, stderr: expect.stringContaining(`\n  ${choice}\n`) });
+    expect(await left()).toEqual([true, true, true]);
+    await run('rm', ...choice.split(' '));
+    expect(await left()).toEqual([false, true, true]);
+  });
+
+  test('given arguments tell whose entry it is', async () => {
+    const { json, left } = await site();
+    expect(await json('show', 'main', '[1]')).toMatchObject([{ served: true, value: 'main', version: null }]);
+    await json('rm', 'main', '[1]');
+    expect(await left()).toEqual([false, true, true]);
+  });
+
+  test('kept arguments, or a call without any, tell whose entries they are', async () => {
+    const { json, left, persist } = await site({ keepArgs: true });
+    await persist(() => 1, '500', { version: null })();
+    expect((await json('ls')).map((row) => row.function)).toEqual(['404', '500', 'main', 'render']);
+    await json('rm', 'main');
+    expect(await left()).toEqual([false, true, true]);
+  });
+});
+
+test('rm of a call without an entry succeeds, and says that it has invalidated the call', async () => {
+  const { init, run, json } = newStore();
+  await init()((n) => n, 'f')(0);
+  const stdout = expect.stringMatching(/^f has no entry for the arguments \[1].\nThe call was still invalidated/);
+  expect(await run('rm', 'f', '[1]')).toEqual({ code: 0, stdout, stderr: '' });
+  expect(await json('rm', 'f', '[1]')).toMatchObject([{ function: 'f', removed: 0 }]);
+});
+
+test('with a key option, the arguments that ls prints find the entry', async () => {
+  const { init, json } = newStore();
+  const f = init()((n) => n, 'f', { key: (n) => n + 1, keepArgs: true });
+  await Promise.all([f(1), f(2)]);
+  expect(await json('show', 'f', '[1]')).toMatchObject([{ served: true, value: 1 }]);
+  expect(await json('show', 'f', '[3]')).toMatchObject([{ served: true, value: 2 }]);
+  await json('rm', 'f', '[2]');
+  expect([await f.has(1), await f.has(2)]).toEqual([true, false]);
 });
 
 test('stored text cannot act on a terminal', async () => {
@@ -152,7 +205,7 @@ describe.each([
   ['one entry', ['[1]'], {}, {}],
   ['a function', [], {}, {}],
   ['a function of an application without a version', [], { version: null }, {}],
-  ['a function without a version', [], {}, { version: null }],
+  ['a function without a version', [], { version: '1.4.0' }, { version: null }],
   ['one entry of a shortened version', ['[1]'], {}, { version: 'f'.repeat(64) }],
   ['a function of a shortened version', [], {}, { version: 'f'.repeat(64) }],
 ])('rm of %s', (_, words, ofApplication, ofFunction) => {

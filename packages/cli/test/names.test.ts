@@ -33,6 +33,24 @@ test('a name decides between two readings of a key, and a version is not taken f
   expect(functionAt('memokit/shop/1.4.0/price/', { name: '1.4.0' })).toBeUndefined();
 });
 
+test.each([
+  ['site', 'main', 'render', null],
+  ['site', 'main', '404', null],
+  ['site', null, 'v2', 'beta'],
+  ['site', '1', 'render', null],
+])('the names %s %s %s %s have a rival, until a digest or a version settles it', (...names) => {
+  const { prefix, locate } = namespaceOf(names);
+  const [, appVersion, name, functionVersion] = names;
+  const { rival } = functionAt(prefix, { name });
+  expect(namespaceOf(rival).prefix).toBe(prefix);
+  expect(functionAt(prefix, { name, appVersion })).toEqual({ prefix, names });
+  expect(functionAt(prefix, { name, functionVersion })).toEqual({ prefix, names });
+
+  const samples = [{ keyText: '[1]', digest: locate('[1]').digest }];
+  expect(functionAt(prefix, {}, samples)).toEqual({ prefix, names });
+  expect(functionAt(prefix, { name: rival[2], appVersion: rival[1] }, samples)).toBeUndefined();
+});
+
 test.each(['shop/~tags/', 'shop/~sources/', 'shop/', 'a/b/c/d/e/'])('a key under %s is no entry', (path) => {
   expect(prefixOfEntry(`memokit/${path}${'a'.repeat(40)}`)).toBeUndefined();
 });

@@ -4,6 +4,7 @@ import type { Context } from '../context';
 import { headerAt, idOf } from '../entries';
 import { formatDuration, formatSize, isoTime } from '../format';
 import { printJsonList, printTable, type Column } from '../listing';
+import { NO_VERSION } from '../request';
 import { describeNames } from '../stored-function';
 
 const ROWS_IN_A_BATCH = 128;
@@ -15,8 +16,8 @@ type NamedRow = ReturnType<typeof describeNames>;
 type FunctionRow = NamedRow & { entries: number; bytes: number };
 type EntryRow = NonNullable<Awaited<ReturnType<typeof rowOf>>>;
 
-const APP_VERSION: Column<NamedRow> = { title: 'APP VERSION', cell: (row) => row.applicationVersion ?? '-' };
-const VERSION: Column<NamedRow> = { title: 'VERSION', cell: (row) => row.version ?? '-' };
+const APP_VERSION: Column<NamedRow> = { title: 'APP VERSION', cell: (row) => row.applicationVersion ?? NO_VERSION };
+const VERSION: Column<NamedRow> = { title: 'VERSION', cell: (row) => row.version ?? NO_VERSION };
 const SIZE: Column<{ bytes: number }> = { title: 'SIZE', isNumber: true, cell: (row) => formatSize(row.bytes) };
 
 const FUNCTION_COLUMNS: Column<FunctionRow>[] = [

@@ -1,11 +1,29 @@
 import { namesInTag, type InitOptions, type Names, type Store } from '@memokit/persistent';
-import { Catalog, keysUnder, type Tally } from '../catalog';
+import { Catalog, type Tally } from '../catalog';
 import type { Context } from '../context';
-import { entryKeysOf, headerAt, locate, needWholeApplication, noSuchEntry, type EntryPlace } from '../entries';
+import {
+  entryKeysOf,
+  headerAt,
+  keysUnder,
+  locate,
+  needWholeApplication,
+  noSuchEntry,
+  type EntryPlace,
+} from '../entries';
 import { countEntries } from '../format';
 import { controlsOf, groupOver, namespaceOf, placeOfEntry } from '../stand-ins';
-import { ALL_KEYS, describeNames, labelOf, prefixOfEntry, type StoredFunction } from '../stored-function';
+import {
+  ALL_KEYS,
+  describeNames,
+  labelOf,
+  needOneReading,
+  prefixOfEntry,
+  type StoredFunction,
+} from '../stored-function';
 import { watchedStore } from '../watched-store';
+
+const INVALIDATED_ANYWAY =
+  'The call was still invalidated: a run in flight will not store its result, and results that used it are out of date.';
 
 /** Runs `delete`, also without an entry, as a run of that call may be in flight. Tells whether there was an entry. */
 async function deleteEntry(store: Store, group: InitOptions, { of, key, digest }: EntryPlace): Promise<boolean> {
@@ -43,22 +61,31 @@ export async function rm(context: Context): Promise<void> {
   const { request, terminal } = context;
   const { matches, applicationsWithTags } = await Catalog.of(context);
   needWholeApplication(matches);
+  needOneReading(matches);
   const store = watchedStore(context);
   const group = groupOver(store, applicationsWithTags);
 
   const results = [];
   if (request.entry) {
-    for (const place of await locate(context, matches, request.entry)) {
-      if (await deleteEntry(store, group, place)) results.push({ names: place.of.names, removed: 1 });
+    const places = await locate(context, matches, request.entry);
+    // An id that no entry has leads to no call, so there is nothing to invalidate.
+    if (places.length === 0) throw new Error(noSuchEntry(request.name!, request.entry).join('\n'));
+    for (const place of places) {
+      results.push({ names: place.of.names, removed: (await deleteEntry(store, group, place)) ? 1 : 0 });
     }
-    if (results.length === 0) throw noSuchEntry(request.name!, request.entry);
   } else {
     for (const match of matches) {
       await clearFunction(context, store, group, match);
       results.push({ names: match.names, removed: match.entries });
     }
   }
-  if (request.isJson)
+  if (request.isJson) {
     return terminal.printJson(results.map(({ names, removed }) => ({ ...describeNames(names), removed })));
-  return terminal.print(results.map(({ names, removed }) => `Removed ${countEntries(removed)} of ${labelOf(names)}.`));
+  }
+  const removals = results.filter(({ removed }) => removed > 0);
+  if (request.entry && removals.length === 0) {
+    const [problem, advice] = noSuchEntry(request.name!, request.entry);
+    return terminal.print([problem, INVALIDATED_ANYWAY, advice]);
+  }
+  return terminal.print(removals.map(({ names, removed }) => `Removed ${countEntries(removed)} of ${labelOf(names)}.`));
 }

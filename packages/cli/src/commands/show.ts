@@ -6,7 +6,7 @@ import type { Context } from '../context';
 import { idOf, locate, needWholeApplication, noSuchEntry, openEntry, type EntryPlace } from '../entries';
 import { formatTime, formatValue, formatWhole, isoTime } from '../format';
 import { trackingIn } from '../stand-ins';
-import { describeNames, labelOf } from '../stored-function';
+import { describeNames, labelOf, needOneReading } from '../stored-function';
 import { judge, userTextOf, type Verdict } from '../verdict';
 
 const LABEL_WIDTH = 11;
@@ -120,7 +120,8 @@ export async function show(context: Context): Promise<void> {
   const findings = [];
   for (const place of await locate(context, matches, choice)) findings.push(await examine(context, place));
   const found = findings.filter((finding) => finding !== undefined);
-  if (found.length === 0) throw noSuchEntry(request.name!, choice);
+  if (found.length === 0) throw new Error(noSuchEntry(request.name!, choice).join('\n'));
+  needOneReading(found.map(({ place }) => place.of));
   if (request.isJson) return terminal.printJson(found.map(jsonOf));
   return terminal.print(found.flatMap((finding) => ['', ...linesOf(finding)]).slice(1));
 }

@@ -281,6 +281,14 @@ describe.each([
     expect(heard()).toEqual(['f missing', 'f tag product:7']);
   });
 
+  test('args are those of the call, though the function changes them', async () => {
+    const make = onStore();
+    await make('min', async (list) => list.sort()[0])([2, 1]);
+    await make('keyed', async () => 1, { key: ({ id }) => id })({ id: 5 });
+    await make('dated', async () => 1)(new Date(5));
+    expect(runs.map(({ args }) => args)).toEqual([[[2, 1]], [{ id: 5 }], [new Date(5)]]);
+  });
+
   test('damaged', async () => {
     const { f, store } = open();
     await f();
@@ -335,6 +343,13 @@ describe('persisted members', () => {
     const path = join(temporaryFolder(), 'a');
     await onStore(undefined, { group: createGroup() })('f', async () => (await dependsOnFile(path), mkdirSync(path)))();
     expect(refusals()).toEqual(['a file changed after it was read']);
+  });
+
+  test('a caller of a refused result is not said to have read an expired one', async () => {
+    const make = onStore(undefined, { group: createGroup() });
+    const inner = make('inner', async () => 1, { shouldCache: () => false });
+    await make('outer', async () => inner())();
+    expect(refusals()).toEqual(['shouldCache refused it', 'a result that it read may not be cached']);
   });
 
   test('an input keeps the result out', async () => {

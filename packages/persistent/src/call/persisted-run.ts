@@ -9,7 +9,7 @@ import type { Answer } from './answer';
 import type { Cohort } from './cohorts';
 import { Lease } from './lease';
 import type { LocatedCall } from './located-call';
-import { causeOfRun, whyNotStored } from './reporting';
+import { argumentsToReport, causeOfRun, whyNotStored } from './reporting';
 
 /**
  * Why a run began:
@@ -226,7 +226,7 @@ export class PersistedRun {
     // The function may be called a second time.
     this.#report?.end('it read a result in memory that was out of date');
     this.#report = areRunsHeard()
-      ? new RunReport(this.#settings.names[2], this.located.args, causeOfRun(this))
+      ? new RunReport(this.#settings.names[2], argumentsToReport(this.#settings, this.located), causeOfRun(this))
       : undefined;
     try {
       return this.cohort.around(() => (this.trace ? this.trace.run(timed) : timed()));

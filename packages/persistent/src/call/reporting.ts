@@ -1,8 +1,10 @@
 // For `onRun`: why a persisted function runs, and why its result is not stored.
-import { INVALIDATED, type Cause } from '@memokit/core';
+import { INVALIDATED, type Args, type Cause } from '@memokit/core';
 import type { Trace } from '../dependencies/trace';
 import type { Attempts } from '../faults/attempts';
 import { isFailure, messageOf } from '../faults/errors';
+import type { Settings } from '../settings';
+import type { LocatedCall } from './located-call';
 
 /** What a report needs to know of a `PersistedRun`. */
 interface Run {
@@ -14,6 +16,15 @@ interface Run {
 }
 
 export const NOT_ENCODED = 'it cannot be encoded';
+
+/** A copy from the key text where that is JSON, as the function may change its arguments before it is reported. */
+export function argumentsToReport({ key }: Settings, { args, keyText }: LocatedCall): Args {
+  try {
+    return key ? args : (JSON.parse(keyText) as Args);
+  } catch {
+    return args;
+  }
+}
 
 export function causeOfRun({ purpose, isReplacing, trace, attempts }: Run): Cause | undefined {
   if (purpose === 'refresh') return { reason: 'refresh' };

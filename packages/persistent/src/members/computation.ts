@@ -76,6 +76,7 @@ export class Computation {
     if (reads.hasOutdatedResult || recorder.isInvalidated) return this.#refuse(INVALIDATED);
     const summary = summarize(reads);
     const { expiresAt } = summary;
+    if (expiresAt === -Infinity) return this.#refuse('a result that it read may not be cached');
     if (Date.now() >= expiresAt + settings.freshness.grace) return this.#refuse('a result that it read has expired');
 
     const [askedAt, references, ownTags] = [momentNow(), referencesIn(reads), reads.tagNames.length];

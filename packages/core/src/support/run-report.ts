@@ -44,6 +44,6 @@ export class RunReport {
     const notStored = otherwise && this.#failure ? 'the run failed' : (this.#refusal ?? otherwise);
     const run = { ...this.#call, duration, ...this.#failure, ...(notStored && { notStored }) };
     // A listener's failure is no concern of the call, and must not end the process.
-    for (const listener of [...runListeners()]) (async () => listener(run))().catch(() => {});
+    for (const listener of Array.from(runListeners())) (async () => listener(run))().catch(() => {});
   }
 }

@@ -17,7 +17,7 @@ const budgets = [
   ["export { shallowArgs } from 'memokit/keys'", 1000],
   [
     "export { memoizeAsync } from 'memokit'; export { createGroup } from 'memokit/group'; export { stableKey } from 'memokit/keys'",
-    // The target of 25,000 B was set before groups had `bind`, `untracked` and late calls, and before `onRun`.
+    // The target is 25,000 B. This figure only keeps it from growing.
     29_800,
   ],
   // The target is 32,000 B. This figure only keeps it from growing.

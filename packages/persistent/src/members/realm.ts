@@ -53,10 +53,9 @@ export class Realm {
   /** The names of those among an entry's tags that are out of date for a call at this moment. */
   async findOutdated(tags: readonly StoredTag[], calledAt: number): Promise<string[]> {
     const replaced = tags.map(([name]) => name).filter((name) => this.#isTagOfReplaced(name));
-    if (replaced.length > 0) return replaced;
     const [name, generation] = tags[0] ?? [];
     const isCurrent = tags.length === 1 && name === WHOLE_GROUP && generation === (await this.#groupAfter(calledAt));
-    return isCurrent ? [] : this.generations.findOutdated(tags);
+    return isCurrent ? [] : replaced.concat(await this.generations.findOutdated(tags));
   }
 
   #isTagOfReplaced(tag: string): boolean {

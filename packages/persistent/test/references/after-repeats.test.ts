@@ -45,3 +45,17 @@ test('has is false once a repeated call with a shorter life has expired', async 
   process.takeRuns();
   expect([await process.page.has(), (await outcome(process, 'page')).includes('page')]).toEqual([false, true]);
 });
+
+test("a page's own tag is checked though a function below it has a new version", async () => {
+  const { start, edit } = createWorld('tags', { body: 'old' });
+  const siteOf =
+    (version) =>
+    ({ persist, read }) => {
+      const leaf = persist('leaf', () => 'the same', { version });
+      const middle = persist('middle', () => leaf());
+      return { page: persist('page', async () => `${await middle()}, ${await read('body')}`) };
+    };
+  await start(siteOf('1')).page();
+  await edit('body', 'new');
+  expect(await start(siteOf('2')).page()).toBe('the same, new');
+});
